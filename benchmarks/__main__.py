@@ -1,0 +1,33 @@
+import os
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks import orderings, workloads
+from benchmarks.graphs import THREADS, Selection
+from kernels.host import describe_host
+
+SUITES = {
+    "pr": workloads.bench_pagerank,
+    "bfs": workloads.bench_bfs,
+    "rabbit": orderings.bench_rabbit,
+    "rcm": orderings.bench_rcm,
+}
+
+
+@click.command()
+@click.argument("suites", nargs=-1, type=click.Choice(list(SUITES)))
+@click.option("--graph", "only", multiple=True, help="Only graphs whose name contains this.")
+@click.option("--large/--no-large", default=True, help="Include the large generated graphs.")
+def main(suites: tuple[str, ...], only: tuple[str, ...], large: bool) -> None:
+    """Run the named suites, or all of them, and print Markdown tables."""
+    print(f"{describe_host().cpu}, {THREADS} threads")
+    if not os.environ.get("GRAPHBREW_DATASETS"):
+        print("GRAPHBREW_DATASETS is not set, so the real graphs are left out.")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in suites or SUITES:
+            SUITES[name](Selection(only, large), Path(scratch))
+
+
+main()

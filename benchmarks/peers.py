@@ -1,0 +1,57 @@
+"""Run peers that are separate programs. Each is found on PATH or in a folder that a variable names."""
+
+import os
+import re
+import shutil
+import struct
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.graphs import THREADS
+from kernels.graph import Graph
+
+
+@dataclass(frozen=True)
+class Output:
+    text: str
+    peak_mebibytes: float
+
+    def numbers(self, label: str) -> list[float]:
+        """The number after each `label` in the output."""
+        found = re.findall(rf"{label}\s*([0-9][0-9.]*(?:e[-+]?[0-9]+)?)", self.text, re.MULTILINE)
+        if not found:
+            raise RuntimeError(f"no {label!r} in the peer's output:\n{self.text}")
+        return [float(number.rstrip(".")) for number in found]
+
+
+def find_program(name: str, folder_variable: str | None = None) -> str | None:
+    """The program's path, or None after saying that it is missing."""
+    folder = os.environ.get(folder_variable, "") if folder_variable else None
+    path = shutil.which(name, path=folder)
+    if path is None:
+        hint = f"set {folder_variable} to its folder" if folder_variable else "it is not on PATH"
+        print(f"\nMissing peer: {name} ({hint}).")
+    return path
+
+
+def run(*command: str | Path | float) -> Output:
+    """Run a peer. Its peak memory is measured by GNU time, where that is installed."""
+    environment = {**os.environ, "OMP_NUM_THREADS": str(THREADS)}
+    with tempfile.NamedTemporaryFile("r") as usage:
+        timer = shutil.which("time")
+        prefix = [timer, "-f", "%M", "-o", usage.name] if timer else []
+        text = subprocess.check_output([*prefix, *map(str, command)], env=environment, text=True)
+        return Output(text, int(usage.read() or 0) / 1024)
+
+
+def write_serialised(graph: Graph, path: Path) -> Path:
+    """An undirected graph as GAP's .sg, with the trailing ids that GraphBrew expects."""
+    with path.open("wb") as file:
+        file.write(struct.pack("<?qq", False, graph.n_arcs, graph.n_vertices))
+        for array in (graph.indptr, graph.indices, np.arange(graph.n_vertices, dtype=np.int32)):
+            array.tofile(file)
+    return path

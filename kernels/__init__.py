@@ -1,0 +1,1 @@
+"""Graph kernels in Cython and NumPy. They need neither Django nor Celery."""

@@ -1,0 +1,202 @@
+"""Build, relabel and check CSR arrays. `kernels.graph` validates the arguments."""
+
+import numpy as np
+
+from cython.parallel cimport prange, threadid
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.string cimport memmove
+
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, float64s, int32s, int64s
+from kernels.native.machine cimport prefetch, share_start, team_for
+from kernels.native.rng cimport mix
+from kernels.native.sorting cimport Row, counts_to_cursors, row_at, sort_row
+
+
+cdef struct EdgeList:
+    int64_t count
+    const int32_t* sources
+    const int32_t* targets
+    const double* weights
+    bint mirror
+
+
+cdef class _Rows:
+    """Ids with optional weights, as NumPy arrays and as pointers."""
+
+    cdef object ids, weights
+    cdef Row row
+
+    def __init__(self, int64_t count, bint weighted):
+        self.ids = np.empty(count, np.int32)
+        self.weights = np.empty(count, np.float64) if weighted else None
+        self.row = Row(int32s(self.ids), float64s(self.weights))
+
+
+def build(int32_t n_vertices, sources, targets, weights, bint mirror, int threads):
+    """Return indptr, indices and weights, without loops and with the lightest of repeated arcs."""
+    cdef EdgeList edges = EdgeList(
+        len(sources), int32s(sources), int32s(targets), float64s(weights), mirror
+    )
+    # Each share counts into a table of its own: no atomics, and sorted input stays sorted.
+    cdef int share
+    cdef int n_shares = min(team_for(edges.count, threads), max(1, edges.count // (n_vertices + 1)))
+    indptr = np.empty(n_vertices + 1, np.int64)
+    cursors = np.zeros(n_shares * <int64_t>n_vertices + 1, np.int64)
+    cdef int64_t* starts = int64s(indptr)
+    cdef int64_t* cursor = int64s(cursors)
+    with nogil:
+        for share in prange(n_shares, num_threads=n_shares):
+            _count_arcs(&edges, share, n_shares, cursor + share * <int64_t>n_vertices)
+        counts_to_cursors(cursor, n_shares, n_vertices, starts)
+    cdef _Rows arcs = _Rows(starts[n_vertices], weights is not None)
+    with nogil:
+        for share in prange(n_shares, num_threads=n_shares):
+            _place_arcs(&edges, share, n_shares, cursor + share * <int64_t>n_vertices, arcs.row)
+    del cursors
+    _tidy_rows(indptr, arcs, threads)
+    return indptr, arcs.ids, arcs.weights
+
+
+cdef void _count_arcs(const EdgeList* edges, int share, int n_shares, int64_t* count) noexcept nogil:
+    cdef int64_t i
+    cdef int32_t source, target
+    for i in range(
+        share_start(edges.count, share, n_shares), share_start(edges.count, share + 1, n_shares)
+    ):
+        source, target = edges.sources[i], edges.targets[i]
+        if source != target:
+            count[source] += 1
+            if edges.mirror:
+                count[target] += 1
+
+
+cdef void _place_arcs(
+    const EdgeList* edges, int share, int n_shares, int64_t* cursor, Row arcs
+) noexcept nogil:
+    cdef int64_t i, end = share_start(edges.count, share + 1, n_shares)
+    cdef int32_t source, target
+    for i in range(share_start(edges.count, share, n_shares), end):
+        if i + 16 < end:
+            prefetch(arcs.ids + cursor[edges.sources[i + 16]])
+            prefetch(arcs.ids + cursor[edges.targets[i + 16]])
+        source, target = edges.sources[i], edges.targets[i]
+        if source == target:
+            continue
+        arcs.ids[cursor[source]] = target
+        if arcs.weights:
+            arcs.weights[cursor[source]] = edges.weights[i]
+        cursor[source] += 1
+        if edges.mirror:
+            arcs.ids[cursor[target]] = source
+            if arcs.weights:
+                arcs.weights[cursor[target]] = edges.weights[i]
+            cursor[target] += 1
+
+
+cdef _tidy_rows(indptr, _Rows arcs, int threads):
+    """Sort each row, drop repeats and close the gaps, all in place."""
+    cdef int32_t vertex, n_vertices = len(indptr) - 1
+    cdef int64_t* starts = int64s(indptr)
+    lengths = np.diff(indptr)
+    cdef int64_t* length = int64s(lengths)
+    cdef int64_t longest = lengths.max(initial=0), total = 0
+    threads = team_for(starts[n_vertices], threads)
+    cdef _Rows spare = _Rows(threads * longest, arcs.weights is not None)
+    cdef Row row
+    with nogil:
+        for vertex in prange(n_vertices, schedule="dynamic", chunksize=512, num_threads=threads):
+            row = row_at(arcs.row, starts[vertex])
+            sort_row(row, length[vertex], row_at(spare.row, threadid() * longest))
+            length[vertex] = _drop_repeats(row, length[vertex])
+        for vertex in range(n_vertices):
+            if starts[vertex] != total:
+                row = row_at(arcs.row, starts[vertex])
+                memmove(arcs.row.ids + total, row.ids, length[vertex] * sizeof(int32_t))
+                if row.weights:
+                    memmove(arcs.row.weights + total, row.weights, length[vertex] * sizeof(double))
+                starts[vertex] = total
+            total += length[vertex]
+        starts[n_vertices] = total
+    arcs.ids.resize(total, refcheck=False)
+    if arcs.weights is not None:
+        arcs.weights.resize(total, refcheck=False)
+
+
+cdef inline int64_t _drop_repeats(Row row, int64_t count) noexcept nogil:
+    cdef int64_t i, last = 0
+    cdef bint is_new
+    for i in range(1, count):
+        is_new = row.ids[i] != row.ids[last]
+        last += is_new
+        row.ids[last] = row.ids[i]
+        if row.weights and (is_new or row.weights[i] < row.weights[last]):
+            row.weights[last] = row.weights[i]
+    return min(count, last + 1)
+
+
+def relabel(graph, new_to_old, old_to_new, int threads):
+    """Return indptr, indices and weights of the graph with its vertices renumbered."""
+    cdef Csr old = csr_of(graph)
+    degrees = graph.degrees()
+    indptr = np.zeros(old.n_vertices + 1, np.int64)
+    np.cumsum(degrees.take(new_to_old), dtype=np.int64, out=indptr[1:])
+    threads = team_for(arcs_of(&old), threads)
+    cdef int64_t longest = degrees.max(initial=0)
+    cdef _Rows arcs = _Rows(arcs_of(&old), graph.weights is not None)
+    cdef _Rows spare = _Rows(threads * longest, graph.weights is not None)
+    cdef const int64_t* starts = int64s(indptr)
+    cdef const int32_t* old_id = int32s(new_to_old)
+    cdef const int32_t* new_id = int32s(old_to_new)
+    cdef int32_t vertex
+    cdef int64_t i, first, length
+    cdef Row row
+    for vertex in prange(
+        old.n_vertices, schedule="dynamic", chunksize=512, num_threads=threads, nogil=True
+    ):
+        if vertex < old.n_vertices - 8:
+            prefetch(old.indptr + old_id[vertex + 8])
+            prefetch(old.indices + old.indptr[old_id[vertex + 4]])
+        first = old.indptr[old_id[vertex]]
+        length = starts[vertex + 1] - starts[vertex]
+        row = row_at(arcs.row, starts[vertex])
+        for i in range(length):
+            row.ids[i] = new_id[old.indices[first + i]]
+        if row.weights:
+            memmove(row.weights, old.weights + first, length * sizeof(double))
+        sort_row(row, length, row_at(spare.row, threadid() * longest))
+    return indptr, arcs.ids, arcs.weights
+
+
+def fingerprint(graph, names, bint backwards, int threads):
+    """A hash of the set of weighted arcs, with vertex v called `names[v]` (None: itself)."""
+    cdef Csr csr = csr_of(graph)
+    cdef const int32_t* name = int32s(names)
+    cdef const uint64_t* weight_bits = <const uint64_t*>csr.weights
+    cdef uint64_t tail, head, arc, total = 0
+    cdef int32_t vertex
+    cdef int64_t i
+    threads = team_for(arcs_of(&csr), threads)
+    for vertex in prange(
+        csr.n_vertices, schedule="dynamic", chunksize=2048, num_threads=threads, nogil=True
+    ):
+        tail = name[vertex] if name else vertex
+        for i in range(csr.indptr[vertex], csr.indptr[vertex + 1]):
+            head = name[csr.indices[i]] if name else csr.indices[i]
+            arc = mix(head << 32 | tail if backwards else tail << 32 | head)
+            total += mix(arc ^ weight_bits[i]) if weight_bits else arc
+    return total
+
+
+def first_bad_row(graph):
+    """The first vertex whose row is unsorted or holds a repeat, loop or unknown vertex, or -1."""
+    cdef Csr csr = csr_of(graph)
+    cdef int32_t vertex, previous, neighbour
+    cdef int64_t i
+    for vertex in range(csr.n_vertices):
+        previous = -1
+        for i in range(csr.indptr[vertex], csr.indptr[vertex + 1]):
+            neighbour = csr.indices[i]
+            if neighbour <= previous or neighbour >= csr.n_vertices or neighbour == vertex:
+                return vertex
+            previous = neighbour
+    return -1

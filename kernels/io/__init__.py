@@ -1,0 +1,7 @@
+"""Graphs and mappings in and out of files."""
+
+from kernels.io.mapping import write_mapping
+from kernels.io.read import FORMATS, LoadedGraph, load_graph, read_graph
+from kernels.io.write import write_graph
+
+__all__ = ["FORMATS", "LoadedGraph", "load_graph", "read_graph", "write_graph", "write_mapping"]

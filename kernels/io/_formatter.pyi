@@ -1,0 +1,3 @@
+from kernels.dtypes import Int64s
+
+def format_rows(values: Int64s, lengths: Int64s, separator: str) -> bytes: ...

@@ -1,0 +1,144 @@
+"""METIS graph files: a header `n m [fmt [ncon]]`, then a line of neighbours per vertex."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kernels.dtypes import Int64s
+from kernels.graph import Graph
+from kernels.io._tokenizer import TokenError, scan_rows
+from kernels.io.assemble import Reading
+from kernels.io.source import TextSource, quoted
+from kernels.io.table import Edges, TableLayout, explain, join
+from kernels.permutation import identity
+
+HEADER = re.compile(
+    r"([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([01]{1,3})(?:\s+([0-9]{1,4}))?)?\s*(?:%.*)?", re.ASCII
+)
+
+
+class _Header(NamedTuple):
+    n_vertices: int
+    n_edges: int
+    has_sizes: bool
+    n_constraints: int
+    has_edge_weights: bool
+    line: int
+
+    @property
+    def n_leading(self) -> int:
+        """How many numbers come before a vertex's neighbours."""
+        return self.has_sizes + self.n_constraints
+
+
+class _Rows(NamedTuple):
+    degrees: Any
+    neighbours: Any
+    weights: Any
+    leading: Any
+
+
+def read_metis(reading: Reading) -> Graph:
+    source = reading.source
+    if reading.bipartite:
+        raise source.error("a METIS file has one set of vertices, so it cannot be read as bipartite")
+    header = _read_header(source)
+    reading.check_vertex_count(header.n_vertices, header.line)
+    rows = _read_rows(reading, header)
+    edges = Edges(
+        np.repeat(identity(header.n_vertices), rows.degrees),
+        rows.neighbours,
+        rows.weights if header.has_edge_weights else None,
+    )
+    leading = rows.leading.reshape(header.n_vertices, header.n_leading)
+    graph = reading.assemble(
+        edges,
+        header.n_vertices,
+        True,
+        labels=np.arange(1, header.n_vertices + 1),
+        vertex_sizes=leading[:, 0].copy() if header.has_sizes else None,
+        vertex_weights=leading[:, int(header.has_sizes) :].copy() if header.n_constraints else None,
+    )
+    if graph.is_symmetric(reading.threads):
+        whole = graph.with_fields(directed=False)
+    else:
+        whole = graph.undirected(reading.threads)
+        if not reading.directed:
+            reading.notices.append(
+                "Some edges are listed from one end only, or with two weights. "
+                "The graph was made symmetric, keeping the smaller weight."
+            )
+    listed = len(rows.neighbours)
+    if header.n_edges not in (whole.n_edges, listed / 2, listed):
+        cause = f"it declares {header.n_edges:,} edges, but {whole.n_edges:,} follow"
+        raise source.error(cause, header.line)
+    return graph if reading.directed else whole
+
+
+def _read_header(source: TextSource) -> _Header:
+    lines = ((number, line.strip()) for number, line in source.lines())
+    number, line = next((item for item in lines if item[1][:1] not in ("", "%", "#")), (1, ""))
+    if not (match := HEADER.fullmatch(line)):
+        cause = f"expected a METIS header, 'vertices edges [fmt [ncon]]', but found {quoted(line)}"
+        raise source.error(cause, number)
+    has_sizes, has_weights, has_edge_weights = (flag == "1" for flag in (match[3] or "").zfill(3))
+    n_constraints = int(match[4] or 0)
+    if n_constraints and not has_weights:
+        raise source.error(f"ncon is {n_constraints}, but fmt declares no vertex weights", number)
+    n_constraints = n_constraints or int(has_weights)
+    return _Header(int(match[1]), int(match[2]), has_sizes, n_constraints, has_edge_weights, number)
+
+
+def _read_rows(reading: Reading, header: _Header) -> _Rows:
+    source = reading.source
+    parts = _Rows([], [], [], [])
+    lines_before, n_read = header.line, 0
+    for block in source.blocks(header.line):
+        try:
+            values, lengths = scan_rows(block, reading.threads)
+        except TokenError as error:
+            raise explain(error, source, block, lines_before, TableLayout(False)) from None
+        is_vertex = lengths >= 0
+        lines = np.flatnonzero(is_vertex) + lines_before + 1
+        lines_before += len(lengths)
+        lengths, wanted = lengths[is_vertex], header.n_vertices - n_read
+        if len(surplus := np.flatnonzero(lengths[wanted:])):
+            cause = f"the header declares {header.n_vertices:,} vertices, but the list goes on"
+            raise source.error(cause, int(lines[wanted + surplus[0]]))
+        lengths = lengths[:wanted]
+        n_read += len(lengths)
+        rows = _split_rows(values, lengths, lines, header, source)
+        for collected, part in zip(parts, rows, strict=True):
+            collected.append(part)
+    if n_read < header.n_vertices:
+        cause = f"it declares {header.n_vertices:,} vertices, but only {n_read:,} lines follow"
+        raise source.error(cause, header.line)
+    return _Rows(*map(join, parts, (np.int64, np.int32, np.float64, np.int64)))
+
+
+def _split_rows(
+    values: Int64s, lengths: Int64s, lines: Int64s, header: _Header, source: TextSource
+) -> _Rows:
+    """Separate each line's vertex data, neighbours and edge weights, checking all three."""
+
+    def refuse_first(is_bad: Any, per_line: Any, numbers: Any, cause: str) -> None:
+        if is_bad.any():
+            position = int(np.argmax(is_bad))
+            row = np.searchsorted(np.cumsum(per_line), position, side="right")
+            raise source.error(cause.format(numbers[position]), int(lines[row]))
+
+    stride, ones = 1 + header.has_edge_weights, np.ones_like(lengths)
+    degrees, unpaired = np.divmod(lengths - header.n_leading, stride)
+    cause = f"the header's fmt promises {header.n_leading} size or weight value(s) on every line"
+    refuse_first(degrees < 0, ones, lengths, cause + ", but this one has {}")
+    cause = "every neighbour needs a weight, which does not add up with {} numbers"
+    refuse_first(unpaired != 0, ones, lengths, cause)
+    refuse_first(values < 0, lengths, values, "{} is negative")
+    positions = ((np.cumsum(lengths) - lengths)[:, None] + np.arange(header.n_leading)).ravel()
+    leading, pairs = values[positions], np.delete(values, positions) if len(positions) else values
+    neighbours = pairs[::stride]
+    is_unknown = (neighbours < 1) | (neighbours > header.n_vertices)
+    refuse_first(is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {header.n_vertices}")
+    weights = pairs[1::2].astype(np.float64) if header.has_edge_weights else np.empty(0)
+    return _Rows(degrees, neighbours.astype(np.int32) - 1, weights, leading)

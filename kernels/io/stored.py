@@ -1,0 +1,69 @@
+"""The stored form of a graph: one file whose arrays are memory-mapped, never parsed.
+
+Layout: the 8-byte magic, a little-endian uint64 giving the length of the JSON header, that header,
+and then each array at a multiple of 64 bytes. Offsets in the header count from the first array.
+Text labels are stored as the bytes of a JSON list. Equal graphs give equal files.
+"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kernels.errors import FileFormatError
+from kernels.graph import VERTEX_ARRAYS, Graph
+from kernels.io.output import write_atomically
+
+FORMAT_VERSION = 1
+_MAGIC = b"GRAPHBRW"
+_ALIGNMENT = 64
+_FLAGS = ("directed", "weights_are_values")
+
+
+def save_stored(graph: Graph, path: Path) -> None:
+    write_atomically(path, _chunks(graph))
+
+
+def open_stored(path: Path) -> Graph:
+    content = np.memmap(path, np.uint8, "r").view(np.ndarray)
+    if content[:8].tobytes() != _MAGIC:
+        raise FileFormatError(path.name, "it is not a stored graph")
+    header_end = 16 + int.from_bytes(content[8:16].tobytes(), "little")
+    header = json.loads(content[16:header_end].tobytes())
+    if header["version"] > FORMAT_VERSION:
+        cause = f"it has format version {header['version']}, which needs a newer GraphBrew Web"
+        raise FileFormatError(path.name, cause)
+    fields: dict[str, Any] = {flag: header[flag] for flag in _FLAGS}
+    for name, entry in header["arrays"].items():
+        raw = content[_aligned(header_end) + entry["offset"] :][: entry["bytes"]]
+        if len(raw) < entry["bytes"]:
+            raise FileFormatError(path.name, "the stored graph is cut short")
+        if entry["dtype"] == "text":
+            fields[name] = np.array(json.loads(raw.tobytes()), np.dtypes.StringDType())
+        else:
+            fields[name] = raw.view(entry["dtype"]).reshape(entry["shape"])
+    return Graph(**fields, trusted=True)
+
+
+def _aligned(size: int) -> int:
+    return size + -size % _ALIGNMENT
+
+
+def _chunks(graph: Graph) -> Iterator[bytes | memoryview]:
+    entries, contents, offset = {}, [], 0
+    for name in ("indptr", "indices", "weights", *VERTEX_ARRAYS):
+        if (array := getattr(graph, name)) is None:
+            continue
+        is_text = array.dtype.kind == "T"
+        raw = json.dumps(array.tolist()).encode() if is_text else array.ravel().view(np.uint8).data
+        dtype = "text" if is_text else array.dtype.str
+        entries[name] = {"dtype": dtype, "shape": array.shape, "offset": offset, "bytes": len(raw)}
+        contents.append(raw)
+        offset += _aligned(len(raw))
+    flags = {flag: bool(getattr(graph, flag)) for flag in _FLAGS}
+    header = json.dumps({"version": FORMAT_VERSION, **flags, "arrays": entries}).encode()
+    for raw in (_MAGIC + len(header).to_bytes(8, "little") + header, *contents):
+        yield raw
+        yield bytes(-len(raw) % _ALIGNMENT)

@@ -1,0 +1,38 @@
+"""How local a graph's numbering is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels import _locality
+from kernels.dtypes import Int64s
+from kernels.errors import InputError
+from kernels.graph import Graph
+from kernels.threads import resolve_threads
+
+
+class Locality(NamedTuple):
+    bandwidth: int
+    """The largest difference between the ids of two neighbours."""
+    profile: int
+    """The sum over vertices of the distance back to their lowest neighbour, in A + Aᵀ."""
+    mean_log_gap: float
+    """The mean of log2(1 + gap) between successive neighbours, starting from the vertex itself."""
+
+
+def measure_locality(graph: Graph, threads: int | None = None) -> Locality:
+    if graph.n_arcs == 0:
+        return Locality(0, 0, 0.0)
+    symmetric = graph.structure().undirected(threads)
+    connected = np.flatnonzero(symmetric.degrees())
+    reach_back = np.maximum(connected - symmetric.indices[symmetric.indptr[connected]], 0)
+    log_gaps = _locality.sum_log_gaps(graph, resolve_threads(threads))
+    return Locality(int(reach_back.max()), int(reach_back.sum()), log_gaps / graph.n_arcs)
+
+
+def adjacency_density(graph: Graph, size: int, threads: int | None = None) -> Int64s:
+    """Arcs per cell of the adjacency matrix, shrunk to at most `size` rows and columns."""
+    if size < 1:
+        raise InputError(f"size must be at least 1, not {size}")
+    n_bins = max(1, min(size, graph.n_vertices))
+    return _locality.bin_arcs(graph, n_bins, resolve_threads(threads))

@@ -1,0 +1,1 @@
+"""Primitives that the Cython kernels share through `cimport`."""

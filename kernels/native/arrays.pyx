@@ -1,0 +1,49 @@
+"""Turn NumPy arrays into pointers.
+
+Typed memoryviews add seconds of compile time to every module that names one, so only this one does.
+"""
+
+cdef extern from *:
+    """
+    #ifdef _OPENMP
+    #define GB_HAS_OPENMP 1
+    #else
+    #define GB_HAS_OPENMP 0
+    #endif
+    """
+    const bint GB_HAS_OPENMP
+
+HAS_OPENMP = GB_HAS_OPENMP
+
+
+cdef Csr csr_of(graph) except *:
+    return Csr(
+        n_vertices=graph.n_vertices,
+        indptr=int64s(graph.indptr),
+        indices=int32s(graph.indices),
+        weights=float64s(graph.weights),
+    )
+
+
+cdef uint8_t* uint8s(const uint8_t[::1] array) except? NULL:
+    return NULL if array is None or array.shape[0] == 0 else <uint8_t*>&array[0]
+
+
+cdef int32_t* int32s(const int32_t[::1] array) except? NULL:
+    return NULL if array is None or array.shape[0] == 0 else <int32_t*>&array[0]
+
+
+cdef int64_t* int64s(const int64_t[::1] array) except? NULL:
+    return NULL if array is None or array.shape[0] == 0 else <int64_t*>&array[0]
+
+
+cdef uint64_t* uint64s(const uint64_t[::1] array) except? NULL:
+    return NULL if array is None or array.shape[0] == 0 else <uint64_t*>&array[0]
+
+
+cdef float* float32s(const float[::1] array) except? NULL:
+    return NULL if array is None or array.shape[0] == 0 else <float*>&array[0]
+
+
+cdef double* float64s(const double[::1] array) except? NULL:
+    return NULL if array is None or array.shape[0] == 0 else <double*>&array[0]

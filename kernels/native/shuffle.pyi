@@ -1,0 +1,3 @@
+from kernels.dtypes import Int32s
+
+def shuffled_range(count: int, seed: int, stream_number: int = 0) -> Int32s: ...

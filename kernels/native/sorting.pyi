@@ -1,0 +1,3 @@
+from kernels.dtypes import Int32s
+
+def order_by_key(keys: Int32s, threads: int) -> Int32s: ...

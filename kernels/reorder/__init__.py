@@ -1,0 +1,54 @@
+"""Orderings that number a graph's vertices for cache locality."""
+
+import time
+from dataclasses import dataclass
+
+from kernels import _csr, progress
+from kernels.dtypes import Int32s
+from kernels.errors import VerificationError
+from kernels.graph import Graph
+from kernels.permutation import PermutationError
+from kernels.reorder.catalog import ORDERINGS
+from kernels.reorder.context import Context
+from kernels.reorder.spec import OrderingSpec, parse_spec
+from kernels.threads import resolve_threads
+
+__all__ = ["ORDERINGS", "Reordering", "find_order", "parse_spec", "reorder_graph"]
+
+
+@dataclass(frozen=True)
+class Reordering:
+    new_to_old: Int32s
+    graph: Graph
+    """The graph under its new numbering."""
+    seconds: float
+    """The time to find the order."""
+    relabel_seconds: float
+
+
+def find_order(
+    graph: Graph, ordering: str | int | OrderingSpec, *, seed: int = 0, threads: int | None = None
+) -> Int32s:
+    """Return new_to_old for an ordering such as 8, "rabbit" or "5+8"."""
+    spec = ordering if isinstance(ordering, OrderingSpec) else parse_spec(ordering)
+    return spec.compute(graph, Context(resolve_threads(threads), seed))
+
+
+def reorder_graph(
+    graph: Graph, ordering: str | int | OrderingSpec, *, seed: int = 0, threads: int | None = None
+) -> Reordering:
+    """Find an order, apply it, and check that the result is the same graph."""
+    team = resolve_threads(threads)
+    started = time.perf_counter()
+    with progress.phase(None, 0, 0.8):
+        new_to_old = find_order(graph, ordering, seed=seed, threads=team)
+    found = time.perf_counter()
+    try:
+        relabelled = graph.relabelled(new_to_old, team)
+    except PermutationError as error:
+        raise VerificationError(f"the order is not a permutation ({error})") from None
+    applied = time.perf_counter()
+    arcs_by_old_ids = _csr.fingerprint(relabelled, new_to_old, False, team)
+    if arcs_by_old_ids != _csr.fingerprint(graph, None, False, team):
+        raise VerificationError("relabelling changed the edges")
+    return Reordering(new_to_old, relabelled, found - started, applied - found)

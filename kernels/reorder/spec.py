@@ -1,0 +1,66 @@
+"""Ordering specs: `id[:options]` or `name[:options]`, with `+` to chain several."""
+
+from dataclasses import dataclass
+
+from kernels import progress
+from kernels.dtypes import Int32s
+from kernels.errors import InputError
+from kernels.graph import Graph
+from kernels.reorder.catalog import ORDERINGS, Ordering
+from kernels.reorder.context import Context, Orderer
+
+_BY_KEY = {key: entry for entry in ORDERINGS for key in (str(entry.id), entry.name, *entry.aliases)}
+
+
+@dataclass(frozen=True)
+class Step:
+    ordering: Ordering
+    options: tuple[str, ...]
+    run: Orderer
+
+
+@dataclass(frozen=True)
+class OrderingSpec:
+    steps: tuple[Step, ...]
+
+    def __str__(self) -> str:
+        """The spec by ids, the same however it was written."""
+        return "+".join(":".join((str(step.ordering.id), *step.options)) for step in self.steps)
+
+    @property
+    def title(self) -> str:
+        return " + ".join(
+            step.ordering.title + (f" ({':'.join(step.options)})" if step.options else "")
+            for step in self.steps
+        )
+
+    @property
+    def is_original(self) -> bool:
+        return all(step.ordering.id == 0 for step in self.steps)
+
+    def compute(self, graph: Graph, context: Context) -> Int32s:
+        """Run the steps, each on the graph as the one before numbered it. Returns new_to_old."""
+        with progress.phase(None, *progress.share(0, len(self.steps))):
+            new_to_old = self.steps[0].run(graph, context)
+        for index, step in enumerate(self.steps[1:], start=1):
+            with progress.phase(None, *progress.share(index, len(self.steps))):
+                so_far = graph.relabelled(new_to_old, context.threads)
+                new_to_old = new_to_old[step.run(so_far, context)]
+        return new_to_old
+
+
+def parse_spec(text: str | int) -> OrderingSpec:
+    return OrderingSpec(tuple(_parse_step(part.strip()) for part in str(text).split("+")))
+
+
+def _parse_step(text: str) -> Step:
+    key, *options = text.split(":")
+    ordering = _BY_KEY.get(key.lower())
+    if ordering is None:
+        known = ", ".join(f"{entry.id} {entry.name}" for entry in ORDERINGS)
+        raise InputError(f"unknown ordering {key!r}; give an id or a name: {known}")
+    try:
+        return Step(ordering, tuple(options), ordering.configure(options))
+    except InputError as error:
+        forms = " or ".join(ordering.forms or [str(ordering.id)])
+        raise InputError(f"{ordering.title}: {error}; write {forms}") from None

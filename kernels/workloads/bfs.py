@@ -1,0 +1,60 @@
+"""Breadth-first search."""
+
+import numpy as np
+
+from kernels.dtypes import Int32s
+from kernels.errors import InputError
+from kernels.graph import Graph
+from kernels.threads import resolve_threads
+from kernels.workloads import _bfs
+from kernels.workloads.subject import Subject, Workload
+
+
+def bfs(graph: Graph, source: int, *, threads: int | None = None) -> Int32s:
+    """Each vertex's distance in edges from `source`; -1 where there is no path."""
+    check_source(graph, source)
+    team = resolve_threads(threads)
+    return _bfs.bfs(graph, graph.structure().reversed(team), source, team)
+
+
+def check_source(graph: Graph, source: int) -> None:
+    if not 0 <= source < graph.n_vertices:
+        raise InputError(f"source {source} is outside 0 to {graph.n_vertices - 1}")
+
+
+def _run(subject: Subject) -> list[Int32s]:
+    return [
+        _bfs.bfs(subject.graph, subject.incoming, source, subject.threads)
+        for source in subject.sources.tolist()
+    ]
+
+
+def _verify(subject: Subject, searches: list[Int32s]) -> bool:
+    """Every depth but the source's is one more than the least among the in-neighbours."""
+    incoming = subject.incoming
+    reachable = np.flatnonzero(incoming.degrees())
+    for source, depths in zip(subject.sources, searches, strict=True):
+        unreached_last = depths.view(np.uint32)[incoming.indices]
+        nearest = np.minimum.reduceat(unreached_last, incoming.indptr[reachable]).view(np.int32)
+        expected = np.full_like(depths, -1)
+        expected[reachable] = nearest + (nearest >= 0)
+        expected[source] = 0
+        if not np.array_equal(depths, expected):
+            return False
+    return True
+
+
+def same_distances(baseline: list[Int32s], reordered: list[Int32s], new_to_old: Int32s) -> bool:
+    pairs = zip(baseline, reordered, strict=True)
+    return all(np.array_equal(before[new_to_old], after) for before, after in pairs)
+
+
+WORKLOAD = Workload(
+    "bfs",
+    "BFS",
+    "A direction-optimising search, averaged over four sources",
+    _run,
+    _verify,
+    same_distances,
+    runs_per_call=lambda subject: len(subject.sources),
+)

@@ -1,0 +1,153 @@
+"""Time workloads on a graph under other orderings, against the graph as it is.
+
+Baseline and contender take turns, so that both meet the same state of the host. Only one
+contender is in memory at a time.
+"""
+
+import math
+import statistics
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kernels import progress
+from kernels.dtypes import Int32s
+from kernels.errors import InputError, VerificationError
+from kernels.graph import Graph
+from kernels.native.shuffle import shuffled_range
+from kernels.permutation import invert
+from kernels.reorder import Reordering
+from kernels.threads import resolve_threads
+from kernels.workloads.catalog import find_workload
+from kernels.workloads.speedup import Speedup, break_even, estimate_speedup
+from kernels.workloads.subject import Subject, Workload
+
+N_SOURCES = 4
+_SOURCE_STREAM = 3
+_SHORTEST_TRIAL = 1e-3  # seconds; a quicker workload is repeated within each trial
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One workload under one ordering. Times are seconds per run of the workload."""
+
+    workload: str
+    reorder_seconds: float
+    """Finding the order and rebuilding the graph in it."""
+    trials: list[float]
+    baseline_trials: list[float]
+    speedup: Speedup
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(self.trials)
+
+    @property
+    def baseline_seconds(self) -> float:
+        return statistics.median(self.baseline_trials)
+
+    @property
+    def break_even(self) -> int | None:
+        return break_even(self.reorder_seconds, self.baseline_seconds, self.speedup)
+
+
+class Harness:
+    """Holds a baseline and its verified answers, and measures reorderings of it."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        workloads: Sequence[str] = ("pr", "bfs"),
+        *,
+        trials: int = 7,
+        seed: int = 0,
+        threads: int | None = None,
+        sources: Int32s | None = None,
+    ) -> None:
+        if trials < 1:
+            raise InputError(f"trials must be at least 1, not {trials}")
+        self._workloads = [find_workload(name) for name in workloads]
+        self._trials = trials
+        team = resolve_threads(threads)
+        sources = pick_sources(graph, seed) if sources is None else sources
+        # A memory-mapped baseline would lack the huge pages that its contenders get.
+        self.graph = graph.with_fields(indptr=graph.indptr.copy(), indices=graph.indices.copy())
+        self._baseline = Subject(self.graph, self.graph.structure().reversed(team), sources, team)
+        self._answers: dict[str, Any] = {}
+        self._repeats: dict[str, int] = {}
+        self._baseline_trials: dict[str, list[float]] = {w.name: [] for w in self._workloads}
+        with progress.watch(None):
+            for workload in self._workloads:
+                self._prepare(workload)
+
+    def measure(self, reordering: Reordering) -> list[Measurement]:
+        """Time every workload on `reordering`, which must be of this harness's graph."""
+        graph, team = reordering.graph, self._baseline.threads
+        started = time.perf_counter()
+        incoming = graph.structure().reversed(team)
+        cost = reordering.seconds + reordering.relabel_seconds + time.perf_counter() - started
+        sources = invert(reordering.new_to_old, self.graph.n_vertices)[self._baseline.sources]
+        contender = Subject(graph, incoming, sources, team)
+        measurements = []
+        for index, workload in enumerate(self._workloads):
+            with progress.phase(None, *progress.share(index, len(self._workloads))):
+                before, after = self._take_turns(workload, contender, reordering.new_to_old)
+            speedup = estimate_speedup(before, after)
+            measurements.append(Measurement(workload.name, cost, after, before, speedup))
+        return measurements
+
+    def measure_baseline(self) -> list[Measurement]:
+        """The baseline's trials so far, topped up if no contender has been measured."""
+        measurements = []
+        for workload in self._workloads:
+            trials = self._baseline_trials[workload.name]
+            while len(trials) < self._trials:
+                trials.append(self._time(workload, self._baseline))
+            measurements.append(
+                Measurement(workload.name, 0.0, [*trials], [*trials], Speedup(1.0, 1.0, 1.0))
+            )
+        return measurements
+
+    def _prepare(self, workload: Workload) -> None:
+        answer = self._answers[workload.name] = workload.run(self._baseline)
+        if not workload.verify(self._baseline, answer):
+            raise VerificationError(f"{workload.title} gave a wrong answer")
+        started = time.perf_counter()
+        workload.run(self._baseline)
+        self._repeats[workload.name] = math.ceil(_SHORTEST_TRIAL / (time.perf_counter() - started))
+
+    def _take_turns(
+        self, workload: Workload, contender: Subject, new_to_old: Int32s
+    ) -> tuple[list[float], list[float]]:
+        with progress.watch(None):  # these two runs are also the warm-up
+            workload.run(self._baseline)
+            answer = workload.run(contender)
+        if not workload.agree(self._answers[workload.name], answer, new_to_old):
+            raise VerificationError(f"{workload.title} gave another answer after reordering")
+        before, after = [], []
+        for trial in range(self._trials):
+            progress.advance(trial / self._trials)
+            before.append(self._time(workload, self._baseline))
+            after.append(self._time(workload, contender))
+        self._baseline_trials[workload.name] += before
+        return before, after
+
+    def _time(self, workload: Workload, subject: Subject) -> float:
+        repeats = self._repeats[workload.name]
+        with progress.watch(None):
+            started = time.perf_counter()
+            for _ in range(repeats):
+                workload.run(subject)
+            elapsed = time.perf_counter() - started
+        return elapsed / (repeats * workload.runs_per_call(subject))
+
+
+def pick_sources(graph: Graph, seed: int) -> Int32s:
+    """Seeded vertices with at least one edge out."""
+    candidates = np.flatnonzero(graph.degrees()).astype(np.int32)
+    if len(candidates) == 0:
+        raise InputError("the graph has no edges, so there is nothing to time")
+    return candidates[shuffled_range(len(candidates), seed, _SOURCE_STREAM)[:N_SOURCES]]

@@ -1,0 +1,47 @@
+"""A speedup and its uncertainty, from paired trials."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+CONFIDENCE = 0.95
+_TRIMMED_SHARE = 0.2
+
+
+class Speedup(NamedTuple):
+    value: float
+    low: float | None
+    """The interval's ends are None after a single trial."""
+    high: float | None
+
+    @property
+    def within_noise(self) -> bool:
+        return self.low is None or self.high is None or self.low <= 1 <= self.high
+
+
+def estimate_speedup(baseline: Sequence[float], contender: Sequence[float]) -> Speedup:
+    """The trimmed mean of the pairs' log ratios, with Tukey and McLaughlin's interval.
+
+    Pairing cancels slow drift of the host, and trimming discards trials that were interrupted.
+    """
+    from scipy.special import stdtrit  # slow to import, and only timed runs need it
+
+    ratios = np.sort(np.log(np.divide(baseline, contender)))
+    count, cut = len(ratios), int(_TRIMMED_SHARE * len(ratios))
+    kept = ratios[cut : count - cut]
+    centre = float(kept.mean())
+    if count < 2:
+        return Speedup(math.exp(centre), None, None)
+    winsorised_squares = np.clip(ratios, kept[0], kept[-1]).var() * count
+    error = math.sqrt(winsorised_squares / (len(kept) * (len(kept) - 1)))
+    margin = float(stdtrit(len(kept) - 1, (1 + CONFIDENCE) / 2)) * error
+    return Speedup(math.exp(centre), math.exp(centre - margin), math.exp(centre + margin))
+
+
+def break_even(reorder_seconds: float, baseline_seconds: float, speedup: Speedup) -> int | None:
+    """After how many runs reordering has paid for itself; None without a clear gain."""
+    if speedup.within_noise or speedup.value <= 1:
+        return None
+    return max(1, math.ceil(reorder_seconds / (baseline_seconds * (1 - 1 / speedup.value))))

@@ -1,0 +1,32 @@
+"""What the timing harness needs to know of a workload and of the graph it runs on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from kernels.dtypes import Int32s
+from kernels.graph import Graph
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A graph under one ordering, ready to be timed."""
+
+    graph: Graph
+    incoming: Graph
+    sources: Int32s
+    """Where searches start: the same original vertices under every ordering."""
+    threads: int
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    title: str
+    summary: str
+    run: Callable[[Subject], Any]
+    verify: Callable[[Subject, Any], bool]
+    """Checks an answer by another route."""
+    agree: Callable[[Any, Any, Int32s], bool]
+    """Whether the baseline's answer and a reordered one match, given new_to_old."""
+    runs_per_call: Callable[[Subject], int] = lambda subject: 1

@@ -1,0 +1,56 @@
+"""Compile every .pyx under kernels/. GRAPHBREW_CHECKED=1 builds with bounds checks."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+CHECKED = os.environ.get("GRAPHBREW_CHECKED") == "1"
+# The kernels index through pointers, which only the sanitizers can check.
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+# Fused multiply-add would make floating-point results depend on the processor.
+OPTIMISATION = ["-O1", "-g"] if CHECKED else ["-O3", "-g0", "-ffp-contract=off"]
+OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+
+
+class BuildKernels(build_ext):  # type: ignore[misc]
+    def build_extensions(self) -> None:
+        openmp = ["-fopenmp"] if self._supports_openmp() else []
+        for extension in self.extensions:
+            extension.extra_compile_args = OPTIMISATION + SANITIZERS + openmp
+            extension.extra_link_args = SANITIZERS + openmp
+        self.parallel = os.cpu_count()
+        super().build_extensions()
+
+    def _supports_openmp(self) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            probe = Path(folder, "probe.c")
+            probe.write_text(OPENMP_PROBE)
+            try:
+                objects = self.compiler.compile([str(probe)], folder, extra_postargs=["-fopenmp"])
+                self.compiler.link_executable(objects, "probe", folder, extra_postargs=["-fopenmp"])
+            except (CompileError, LinkError):
+                self.warn("this compiler has no OpenMP, so the kernels will use one thread")
+                return False
+        return True
+
+
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    ext_modules=cythonize(
+        [Extension("*", ["kernels/**/*.pyx"])],
+        build_dir="build/c-checked" if CHECKED else "build/c",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)
