@@ -13,11 +13,16 @@ CHECKED = os.environ.get("GRAPHBREW_CHECKED") == "1"
 # The kernels index through pointers, which only the sanitizers can check.
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 # Fused multiply-add would make floating-point results depend on the processor.
-OPTIMISATION = ["-O1", "-g"] if CHECKED else ["-O3", "-g0", "-ffp-contract=off"]
+OPTIMISATION = ["-O1", "-g1", "-DGB_CHECKED=1"] if CHECKED else ["-O3", "-g0", "-ffp-contract=off"]
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
 
 
 class BuildKernels(build_ext):  # type: ignore[misc]
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        if self.inplace:  # pip would build in a temporary folder, and so always from scratch
+            self.build_lib = "build/extensions"
+
     def build_extensions(self) -> None:
         openmp = ["-fopenmp"] if self._supports_openmp() else []
         for extension in self.extensions:
@@ -43,7 +48,7 @@ setup(
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
         [Extension("*", ["kernels/**/*.pyx"])],
-        build_dir="build/c-checked" if CHECKED else "build/c",
+        build_dir="build/c",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

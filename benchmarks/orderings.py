@@ -63,11 +63,14 @@ def _beside_graphbrew(
             continue
         file, mapping = peers.write_serialised(graph, scratch / "graph.sg"), scratch / "order.lo"
         outputs = [
-            peers.run(converter, "-f", file, "-o", their_spec, "-q", mapping) for _ in range(repeats)
+            peers.run(converter, "-f", file, "-o", their_spec, "-q", mapping)
+            for _ in range(repeats)
         ]
         theirs = statistics.median(sum(output.numbers("^Reorder Time:")) for output in outputs)
         gain = _pagerank_ratio(graph, np.loadtxt(mapping, np.int32), order())
-        table.add(name, ours, theirs, theirs / ours, gain, memory, outputs[0].peak_mebibytes or None)
+        table.add(
+            name, ours, theirs, theirs / ours, gain, memory, outputs[0].peak_mebibytes or None
+        )
     table.finish()
 
 

@@ -1,4 +1,4 @@
-"""Run peers that are separate programs. Each is found on PATH or in a folder that a variable names."""
+"""Run peers that are separate programs. Each is on PATH, or in a folder that a variable names."""
 
 import os
 import re

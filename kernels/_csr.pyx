@@ -57,7 +57,9 @@ def build(int32_t n_vertices, sources, targets, weights, bint mirror, int thread
     return indptr, arcs.ids, arcs.weights
 
 
-cdef void _count_arcs(const EdgeList* edges, int share, int n_shares, int64_t* count) noexcept nogil:
+cdef void _count_arcs(
+    const EdgeList* edges, int share, int n_shares, int64_t* count
+) noexcept nogil:
     cdef int64_t i
     cdef int32_t source, target
     for i in range(

@@ -148,7 +148,9 @@ class Graph:
         kind = "directed" if self.directed else "undirected"
         return f"<Graph: {self.n_vertices:,} vertices, {self.n_edges:,} edges, {kind}>"
 
-    def _rebuilt(self, tails: Int32s, heads: Int32s, directed: bool, threads: int | None) -> "Graph":
+    def _rebuilt(
+        self, tails: Int32s, heads: Int32s, directed: bool, threads: int | None
+    ) -> "Graph":
         indptr, indices, weights = _csr.build(
             self.n_vertices, tails, heads, self.weights, not directed, resolve_threads(threads)
         )

@@ -19,10 +19,10 @@ def format_rows(values, lengths, separator):
     cdef const int64_t* length = int64s(lengths)
     cdef uint8_t* out = uint8s(text)
     cdef uint8_t between = ord(separator)
-    cdef int64_t row, i, size = 0, n_rows = len(lengths)
+    cdef int64_t row, _field, size = 0, n_rows = len(lengths)
     with nogil:
         for row in range(n_rows):
-            for i in range(length[row]):
+            for _field in range(length[row]):
                 size += _write_integer(value[0], out + size)
                 out[size] = between
                 size += 1

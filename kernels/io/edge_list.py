@@ -93,13 +93,13 @@ def _read_integers(reading: Reading, layout: EdgeListLayout, keep_ids: bool) -> 
     if _counts_match(first, edges):
         layout.says_bipartite |= len(first) == 3 and first[0] != first[1]
         reading.notices.append(
-            f"Line {layout.skip_lines} gives the counts of what follows, so it is taken as a header."
+            f"Line {layout.skip_lines} gives the counts of what follows, so it is a header."
         )
         return edges
     if len(first) != layout.width:
         raise reading.source.error(
-            f"it has {len(first)} fields, but the next line has {layout.width}; nor is it a header, "
-            f"which would give the vertices and then the {len(edges.sources):,} edges that follow",
+            f"it has {len(first)} fields, but the next line has {layout.width}; a header "
+            f"would give the vertices and then the {len(edges.sources):,} edges that follow",
             layout.skip_lines,
         )
     weights = None if edges.weights is None else np.append(edges.weights, first[2])

@@ -8,7 +8,18 @@ from kernels.io.source import TextSource
 
 COMMENT_MARKS = ("#", "%")
 _SOURCE_NAMES = {"source", "src", "from", "fromnodeid", "from_id", "node1", "node_1", "id1", "id_1"}
-_TARGET_NAMES = {"target", "dst", "dest", "to", "tonodeid", "to_id", "node2", "node_2", "id2", "id_2"}
+_TARGET_NAMES = {
+    "target",
+    "dst",
+    "dest",
+    "to",
+    "tonodeid",
+    "to_id",
+    "node2",
+    "node_2",
+    "id2",
+    "id_2",
+}
 _WEIGHT_NAMES = {"weight", "value", "cost", "rating"}
 _SAMPLED_ROWS = 20
 
@@ -63,6 +74,8 @@ def sniff_layout(source: TextSource) -> EdgeListLayout:
         rows = [split_fields(line, layout.delimiter) for _, line in sample]
     except csv.Error as error:
         raise source.error(f"its first lines cannot be split into fields ({error})") from None
+    if all(map(_is_count, sample[0][1].split())):  # counts are often spaced above tabbed rows
+        rows[0] = sample[0][1].split()
     _read_declarations(comments, layout)
     if _is_header(rows):
         layout.header, layout.skip_lines = rows[0], sample[0][0]
@@ -103,7 +116,9 @@ def _is_header(rows: list[list[str]]) -> bool:
         return True
     if not rest or len(first) < 2 or any(map(is_number, first)):
         return False
-    # Words above a column that otherwise holds only numbers.
+    if any(text in first for row in rest for text in row):
+        return False
+    # Words that never return, above a column that otherwise holds only numbers.
     return any(
         all(len(row) > column and is_number(row[column]) for row in rest)
         for column in range(len(first))

@@ -33,7 +33,9 @@ def read_matrix_market(reading: Reading) -> Graph:
     if header.symmetry != "general" and (two_sided or reading.directed):
         entries = _with_mirror_image(entries, header)
     elif header.symmetry == "skew-symmetric" and entries.weights is not None:
-        reading.notices.append("The matrix is skew-symmetric; edges carry the listed half's values.")
+        reading.notices.append(
+            "The matrix is skew-symmetric; edges carry the listed half's values."
+        )
     has_values = header.field in ("real", "double")
     labels = np.arange(1, header.n_rows + 1)
     if not two_sided:
@@ -60,7 +62,9 @@ def _read_header(source: TextSource) -> _Header:
         raise source.error("expected a banner that starts with %%MatrixMarket", number)
     words = banner[match.end() :].lower().split()
     if words[:2] != ["matrix", "coordinate"]:
-        raise source.error(f"only 'matrix coordinate' is read, not {quoted(' '.join(words))}", number)
+        raise source.error(
+            f"only 'matrix coordinate' is read, not {quoted(' '.join(words))}", number
+        )
     field, symmetry = [*words[2:], "", ""][:2]
     for word, allowed in ((field, _FIELDS), (symmetry, _SYMMETRIES)):
         if word not in allowed:

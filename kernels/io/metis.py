@@ -42,7 +42,9 @@ class _Rows(NamedTuple):
 def read_metis(reading: Reading) -> Graph:
     source = reading.source
     if reading.bipartite:
-        raise source.error("a METIS file has one set of vertices, so it cannot be read as bipartite")
+        raise source.error(
+            "a METIS file has one set of vertices, so it cannot be read as bipartite"
+        )
     header = _read_header(source)
     reading.check_vertex_count(header.n_vertices, header.line)
     rows = _read_rows(reading, header)
@@ -139,6 +141,8 @@ def _split_rows(
     leading, pairs = values[positions], np.delete(values, positions) if len(positions) else values
     neighbours = pairs[::stride]
     is_unknown = (neighbours < 1) | (neighbours > header.n_vertices)
-    refuse_first(is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {header.n_vertices}")
+    refuse_first(
+        is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {header.n_vertices}"
+    )
     weights = pairs[1::2].astype(np.float64) if header.has_edge_weights else np.empty(0)
     return _Rows(degrees, neighbours.astype(np.int32) - 1, weights, leading)

@@ -1,1 +1,2 @@
 HAS_OPENMP: bool
+IS_CHECKED: bool

@@ -10,10 +10,15 @@ cdef extern from *:
     #else
     #define GB_HAS_OPENMP 0
     #endif
+    #ifndef GB_CHECKED
+    #define GB_CHECKED 0
+    #endif
     """
     const bint GB_HAS_OPENMP
+    const bint GB_CHECKED
 
 HAS_OPENMP = GB_HAS_OPENMP
+IS_CHECKED = GB_CHECKED
 
 
 cdef Csr csr_of(graph) except *:

@@ -7,11 +7,13 @@ cdef extern from * nogil:
     #define gb_claim(slot, expected, value) __sync_bool_compare_and_swap(slot, expected, value)
     #define gb_fetch_add(slot, amount) __atomic_fetch_add(slot, amount, __ATOMIC_RELAXED)
     #define gb_fetch_or(slot, bits) __atomic_fetch_or(slot, bits, __ATOMIC_RELAXED)
+    /* Without the asm, GCC deletes calls to a function that does nothing but prefetch. */
+    #define gb_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
     """
     bint claim "gb_claim"(int32_t* slot, int32_t expected, int32_t value)
     int64_t fetch_add "gb_fetch_add"(int64_t* slot, int64_t amount)
     uint64_t fetch_or "gb_fetch_or"(uint64_t* slot, uint64_t bits)
-    void prefetch "__builtin_prefetch"(const void* address)
+    void prefetch "gb_prefetch"(const void* address)
     int lowest_bit "__builtin_ctzll"(uint64_t word)
     int leading_zeros "__builtin_clzll"(uint64_t word)
     int count_bits "__builtin_popcountll"(uint64_t word)

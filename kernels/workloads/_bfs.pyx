@@ -18,7 +18,7 @@ from kernels.native.machine cimport (
 )
 
 cdef enum:
-    ALPHA = 15  # pull once the frontier has more than 1/ALPHA of the unexplored arcs
+    ALPHA = 15  # pull once a fast-growing frontier has more than 1/ALPHA of the unexplored arcs
     BETA = 18  # push again once it shrinks below 1/BETA of the vertices
     PUSH_BLOCK = 64
     FOUND_BUFFER = 1024
@@ -31,6 +31,7 @@ cdef struct Search:
     int32_t depth  # of the vertices that the current step finds
     int32_t* queue
     int64_t head, tail  # the frontier, while pushing
+    int64_t previous_arcs
     int64_t n_words
     uint64_t* frontier  # the frontier, while pulling
     uint64_t* next_frontier
@@ -51,7 +52,7 @@ def bfs(graph, incoming, int32_t source, int threads):
     search.next_frontier = search.frontier + search.n_words
     search.unvisited = search.next_frontier + search.n_words
     search.depths[source], search.queue[0] = 0, source
-    search.head, search.tail, search.depth = 0, 1, 1
+    search.head, search.tail, search.depth, search.previous_arcs = 0, 1, 1, 0
     cdef int64_t unexplored = arcs_of(&search.outgoing)
     while search.head < search.tail:
         with nogil:
@@ -62,15 +63,18 @@ def bfs(graph, incoming, int32_t source, int threads):
 
 cdef int64_t _explore(Search* search, int64_t unexplored) noexcept nogil:
     """Advance some levels and return the number of arcs still unexplored."""
-    cdef int64_t frontier_arcs, pause_at = unexplored - ARCS_BETWEEN_REPORTS
+    cdef int64_t frontier_arcs, share, pause_at = unexplored - ARCS_BETWEEN_REPORTS
     while search.head < search.tail and unexplored > pause_at:
         frontier_arcs = _frontier_arcs(search)
+        # On a mesh the frontier creeps, and nearly all of a pull's work finds nothing.
+        share = ALPHA if frontier_arcs > 2 * search.previous_arcs else 2
+        search.previous_arcs = frontier_arcs
         # A pull scans every vertex, which the last few levels of a search cannot repay.
-        if frontier_arcs > max(unexplored // ALPHA, search.outgoing.n_vertices // BETA):
+        if frontier_arcs > max(unexplored // share, search.outgoing.n_vertices // 4):
             unexplored = _pull_while_wide(search)
         else:
             unexplored -= frontier_arcs
-            _push(search, team_for(frontier_arcs, search.threads))
+            _push(search, team_for(4 * frontier_arcs, search.threads))
     return unexplored
 
 

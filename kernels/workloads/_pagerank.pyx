@@ -13,17 +13,26 @@ from libc.stdint cimport int32_t, int64_t
 from kernels import progress
 
 from kernels.native.arrays cimport Csr, arcs_of, csr_of, float32s, float64s
-from kernels.native.machine cimport count_blocks, team_for
+from kernels.native.machine cimport count_blocks, prefetch, team_for
 
 cdef enum:
     BLOCK = 1024
+    LOOKAHEAD = 48  # arcs
+    CACHED_VERTICES = 1 << 17  # their shares fit in any recent L2 cache
+
+cdef enum Summing:
+    CAREFUL  # reads nothing beyond the row
+    SINGLES
+    FOURS
+    PREFETCHED_FOURS
+
+cdef float[8] TAIL_MASK = [1, 1, 1, 1, 0, 0, 0, 0]
 
 
 cdef struct Iteration:
     Csr incoming
     const int64_t* out_indptr
     float base, damping
-    float* scores
     float* shares  # what each vertex gives to each of its out-neighbours
     float* next_shares
 
@@ -40,14 +49,13 @@ def pagerank(graph, incoming, float damping, double tolerance, int max_iteration
     cdef float uniform = 1.0 / n_vertices
     cdef Iteration state = Iteration(
         csr_of(incoming), outgoing.indptr, (1 - damping) * uniform, damping,
-        float32s(scores), float32s(shares), float32s(shares) + n_vertices,
+        float32s(shares), float32s(shares) + n_vertices,
     )
     cdef double change
     cdef int done = 0
     threads = team_for(arcs_of(&outgoing), threads)
     for vertex in prange(n_vertices, num_threads=threads, nogil=True):
-        state.scores[vertex] = uniform
-        state.shares[vertex] = uniform / _fan_out(&state, vertex)
+        state.shares[vertex] = uniform / _fan_out(outgoing.indptr, vertex)
     while done < max_iterations:
         for block in prange(n_blocks, schedule="dynamic", num_threads=threads, nogil=True):
             block_change[block] = _update_block(&state, block)
@@ -59,40 +67,80 @@ def pagerank(graph, incoming, float damping, double tolerance, int max_iteration
         if change < tolerance:
             break
         progress.advance(done / <double>max_iterations)
+    cdef float* score = float32s(scores)
+    for vertex in prange(n_vertices, num_threads=threads, nogil=True):
+        score[vertex] = state.shares[vertex] * _fan_out(outgoing.indptr, vertex)
     return scores, done
 
 
-cdef inline float _fan_out(const Iteration* state, int64_t vertex) noexcept nogil:
-    return max(1, state.out_indptr[vertex + 1] - state.out_indptr[vertex])
+cdef inline float _fan_out(const int64_t* out_indptr, int64_t vertex) noexcept nogil:
+    return max(1, out_indptr[vertex + 1] - out_indptr[vertex])
 
 
 cdef double _update_block(const Iteration* state, int64_t block) noexcept nogil:
+    cdef int64_t first = block * BLOCK, end = min(first + BLOCK, state.incoming.n_vertices)
+    cdef int64_t n_arcs = state.incoming.indptr[end] - state.incoming.indptr[first]
+    # Each call is inlined with its constant, which gives a loop per way of summing.
+    if state.incoming.indptr[end] + LOOKAHEAD + 4 > arcs_of(&state.incoming):
+        return _update(state, first, end, CAREFUL)
+    if n_arcs < 5 * (end - first):
+        return _update(state, first, end, SINGLES)
+    if state.incoming.n_vertices > CACHED_VERTICES:
+        return _update(state, first, end, PREFETCHED_FOURS)
+    return _update(state, first, end, FOURS)
+
+
+cdef inline double _update(
+    const Iteration* state, int64_t first, int64_t end, Summing summing
+) noexcept nogil:
     cdef const int64_t* indptr = state.incoming.indptr
     cdef const int32_t* indices = state.incoming.indices
+    cdef const float* shares = state.shares
+    cdef float base = state.base, damping = state.damping, score, fan_out, change = 0
     cdef int64_t vertex
-    cdef float score, change = 0
-    for vertex in range(block * BLOCK, min((block + 1) * BLOCK, state.incoming.n_vertices)):
-        score = state.base + state.damping * _gather(
-            state.shares, indices + indptr[vertex], indptr[vertex + 1] - indptr[vertex]
+    for vertex in range(first, end):
+        score = base + damping * _gather(
+            shares, indices + indptr[vertex], indices + indptr[vertex + 1], summing
         )
-        change += fabsf(score - state.scores[vertex])
-        state.scores[vertex] = score
-        state.next_shares[vertex] = score / _fan_out(state, vertex)
+        fan_out = _fan_out(state.out_indptr, vertex)
+        change += fabsf(score - shares[vertex] * fan_out)
+        state.next_shares[vertex] = score / fan_out
     return change
 
 
-cdef inline float _gather(const float* shares, const int32_t* row, int64_t count) noexcept nogil:
-    cdef float total = 0
-    cdef double long_total = 0
-    cdef int64_t i = 0
-    while i + 8 <= count:
-        long_total += (
-            (shares[row[i]] + shares[row[i + 1]]) + (shares[row[i + 2]] + shares[row[i + 3]])
-        ) + (
-            (shares[row[i + 4]] + shares[row[i + 5]]) + (shares[row[i + 6]] + shares[row[i + 7]])
-        )
-        i += 8
-    while i < count:
-        total += shares[row[i]]
-        i += 1
-    return total + <float>long_total
+cdef inline float _gather(
+    const float* shares, const int32_t* at, const int32_t* end, Summing summing
+) noexcept nogil:
+    cdef float short_total = 0
+    cdef double total = 0  # a hub's thousands of terms would drown in single precision
+    if summing == CAREFUL:
+        while at < end:
+            total += shares[at[0]]
+            at += 1
+        return total
+    if summing == SINGLES:
+        while at < end:
+            prefetch(shares + at[LOOKAHEAD])
+            short_total += shares[at[0]]
+            at += 1
+        return short_total
+    while at + 4 < end:
+        _prefetch_four(shares, at, summing)
+        total += (shares[at[0]] + shares[at[1]]) + (shares[at[2]] + shares[at[3]])
+        at += 4
+    # The last four may run into the next row; masking them is cheaper than a mispredicted branch.
+    _prefetch_four(shares, at, summing)
+    cdef const float* keep = TAIL_MASK + 4 - (end - at)
+    return <float>total + (
+        (shares[at[0]] * keep[0] + shares[at[1]] * keep[1])
+        + (shares[at[2]] * keep[2] + shares[at[3]] * keep[3])
+    )
+
+
+cdef inline void _prefetch_four(
+    const float* shares, const int32_t* at, Summing summing
+) noexcept nogil:
+    cdef int i
+    if summing == PREFETCHED_FOURS:
+        for i in range(4):
+            prefetch(shares + at[LOOKAHEAD + i])

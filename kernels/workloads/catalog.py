@@ -4,7 +4,9 @@ from kernels.errors import InputError
 from kernels.workloads import bfs, pagerank
 from kernels.workloads.subject import Workload
 
-WORKLOADS = {module.WORKLOAD.name: module.WORKLOAD for module in (pagerank, bfs)}
+WORKLOADS: dict[str, Workload] = {
+    module.WORKLOAD.name: module.WORKLOAD for module in (pagerank, bfs)
+}
 
 
 def find_workload(name: str) -> Workload:

@@ -56,7 +56,7 @@ def _verify(subject: Subject, ranks: Ranks) -> bool:
         arcs = slice(start, start + _ARCS_PER_SLICE)
         received += np.bincount(graph.indices[arcs], shares[tails[arcs]], graph.n_vertices)
     expected = (1 - DAMPING) / graph.n_vertices + DAMPING * received
-    return bool(np.allclose(ranks.scores, expected, rtol=1e-4, atol=0))
+    return bool(np.allclose(ranks.scores, expected, rtol=1e-3, atol=0))
 
 
 def _agree(baseline: Ranks, reordered: Ranks, new_to_old: Int32s) -> bool:

@@ -1,0 +1,17 @@
+"""Everything a user can run. A new operation is one module and one entry here."""
+
+from typing import Any
+
+from kernels.errors import InputError
+from kernels.operations import bench, generate, info, reorder
+from kernels.operations.base import Operation
+
+OPERATIONS: dict[str, Operation[Any]] = {
+    module.OPERATION.name: module.OPERATION for module in (bench, reorder, info, generate)
+}
+
+
+def find_operation(name: str) -> Operation[Any]:
+    if name not in OPERATIONS:
+        raise InputError(f"unknown operation {name!r}; choose from {', '.join(OPERATIONS)}")
+    return OPERATIONS[name]

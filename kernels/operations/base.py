@@ -1,0 +1,90 @@
+"""What an operation declares. Commands, forms, the API and the worker all read it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+
+from kernels import wording
+from kernels.io import LoadedGraph
+from kernels.operations.parameters import Params
+from kernels.operations.report import Finding, Report, Tile
+
+P = TypeVar("P", bound=Params)
+Metrics = dict[str, Any]
+Content = Callable[[], Iterable[bytes]]
+
+
+@dataclass(frozen=True)
+class Metric:
+    key: str
+    label: str
+    unit: Literal["count", "number", "seconds", "bytes", "ratio", "share"]
+    better: Literal["lower", "higher"] | None = None
+
+    def show(self, value: float | None) -> str:
+        if value is None:
+            return "–"
+        if self.unit == "seconds":
+            return wording.duration(value)
+        if self.unit == "bytes":
+            return wording.byte_size(value)
+        templates = {"count": "{:,}", "number": "{:,.2f}", "ratio": "{:.2f}×", "share": "{:.1%}"}
+        return templates[self.unit].format(value)
+
+    def tile(self, metrics: Metrics, note: str = "") -> Tile:
+        return Tile(self.label, self.show(metrics[self.key]), note)
+
+
+@dataclass(frozen=True)
+class ArtifactKind:
+    suffix: str
+    media_type: str
+    description: str
+
+    @property
+    def is_picture(self) -> bool:
+        return self.media_type.startswith("image/")
+
+
+class Workspace:
+    """Where an operation leaves its files and notices. This one keeps only the notices."""
+
+    def __init__(self) -> None:
+        self.notices: list[str] = []
+
+    def save(self, kind: ArtifactKind, stem: str, content: Content) -> str:
+        """Offer a file and get its name. `content` is called only if the file is wanted."""
+        self.store(kind, stem + kind.suffix, content)
+        return stem + kind.suffix
+
+    def store(self, kind: ArtifactKind, name: str, content: Content) -> None:
+        """Subclasses write the files that they want."""
+
+
+@dataclass(frozen=True)
+class Operation(Generic[P]):
+    name: str
+    title: str
+    """Also the label of its button."""
+    summary: str
+    params: type[P]
+    run: Callable[[LoadedGraph, P, Workspace], Metrics]
+    report: Callable[[Metrics], Report]
+    metrics: tuple[Metric, ...]
+    artifacts: tuple[ArtifactKind, ...] = ()
+    findings: Callable[[Metrics], list[Finding]] = lambda metrics: []
+    outputs: Mapping[str, str] = field(default_factory=dict)
+    """The artifact that `--out` holds, by extension ("*" for any). Without any, it holds JSON."""
+    timed: bool = False
+    """Whether its answer is a time, so that it needs its host to itself."""
+    make_graph: Callable[[P], LoadedGraph] | None = None
+    """For an operation that makes its graph instead of being given one."""
+
+    def execute(
+        self, loaded: LoadedGraph, params: P, workspace: Workspace | None = None
+    ) -> Metrics:
+        """Run it and return what `--json` prints."""
+        workspace = workspace or Workspace()
+        metrics = self.run(loaded, params, workspace)
+        size = {"vertices": loaded.graph.n_vertices, "edges": loaded.graph.n_edges}
+        return {**size, "notices": workspace.notices, **metrics}

@@ -1,0 +1,122 @@
+"""Describe a graph: how it was read, its degrees and its locality."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, Field
+
+from kernels import progress
+from kernels.io import FORMATS, LoadedGraph
+from kernels.io.read import find_format
+from kernels.locality import measure_locality
+from kernels.operations.base import Metric, Metrics, Operation, Workspace
+from kernels.operations.orderings import BANDWIDTH, LOCALITY, MEAN_LOG_GAP
+from kernels.operations.parameters import Choice, Params, Threads, Ui
+from kernels.operations.pictures import HOW_TO_READ, PICTURE, save_picture
+from kernels.operations.report import Gallery, Picture, Report, Series, XYChart
+from kernels.wording import counted, duration
+
+MEAN_DEGREE = Metric("mean_degree", "Mean degree", "number")
+MAX_DEGREE = Metric("max_degree", "Largest degree", "count")
+ISOLATED = Metric("isolated", "Isolated vertices", "count")
+CSR_BYTES = Metric("csr_bytes", "Size in memory", "bytes")
+_TILES = (MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, MEAN_LOG_GAP, BANDWIDTH)
+
+
+class ReadParams(Params):
+    """How to read a file; the arguments of `load_graph`."""
+
+    format: Annotated[
+        Annotated[str, AfterValidator(lambda name: find_format(name).name)] | None,
+        Field(description="By default, told from the file's content and name."),
+        Ui(choices=tuple(Choice(entry.name, entry.title) for entry in FORMATS.values())),
+    ] = None
+    directed: Annotated[bool | None, Field(description="By default, as the file says.")] = None
+    bipartite: Annotated[bool, Field(description="Read the two columns as separate sides.")] = False
+
+    def arguments(self) -> list[str]:
+        words = ["--format", self.format] if self.format else []
+        words += {None: [], True: ["--directed"], False: ["--undirected"]}[self.directed]
+        return words + ["--bipartite"] * self.bipartite
+
+
+class InfoParams(Params):
+    threads: Threads = None
+
+
+def describe(loaded: LoadedGraph, threads: int | None, workspace: Workspace) -> Metrics:
+    graph, degrees = loaded.graph, loaded.graph.degrees()
+    with progress.phase("Measuring the graph"):
+        has_edges = degrees > 0
+        if graph.directed:
+            has_edges[graph.indices] = True
+        return {
+            "directed": graph.directed,
+            "bipartite": graph.bipartite,
+            "weighted": graph.weights is not None,
+            "format": loaded.format,
+            "notices": list(loaded.notices),
+            "seconds": loaded.seconds,
+            "mean_degree": graph.n_arcs / max(1, graph.n_vertices),
+            "max_degree": int(degrees.max(initial=0)),
+            "isolated": graph.n_vertices - int(has_edges.sum()),
+            "csr_bytes": graph.csr_bytes,
+            **measure_locality(graph, threads)._asdict(),
+            "degree_distribution": tail_counts(degrees),
+            "picture": save_picture(workspace, "adjacency", graph, threads),
+        }
+
+
+def tail_counts(values: NDArray[Any]) -> dict[str, list[int]]:
+    """How many values are at least x, for up to 60 values of x spread over a log scale."""
+    distinct, counts = np.unique(values[values > 0], return_counts=True)
+    if len(distinct) == 0:
+        return {"value": [], "at_least": []}
+    spread = np.searchsorted(distinct, np.geomspace(distinct[0], distinct[-1], 60))
+    chosen = np.unique(np.minimum(spread, len(distinct) - 1))
+    at_least = np.cumsum(counts[::-1])[::-1]
+    return {"value": distinct[chosen].tolist(), "at_least": at_least[chosen].tolist()}
+
+
+def report(metrics: Metrics) -> Report:
+    kind = ["directed" if metrics["directed"] else "undirected"]
+    kind += [word for word in ("weighted", "bipartite") if metrics[word]]
+    article = "A" if metrics["directed"] else "An"
+    vertices = counted(metrics["vertices"], "vertex", "vertices")
+    edges = counted(metrics["edges"], "edge")
+    origin = "Generated"
+    if metrics["format"] in FORMATS:
+        origin = f"Read as “{FORMATS[metrics['format']].title}”"
+    spread = metrics["degree_distribution"]
+    return Report(
+        [f"{article} {', '.join(kind)} graph of {vertices} and {edges}."],
+        [f"{origin} in {duration(metrics['seconds'])}."],
+        [metric.tile(metrics) for metric in _TILES],
+        [
+            XYChart(
+                "Degree distribution",
+                "Out-degree" if metrics["directed"] else "Degree",
+                "Vertices with at least that",
+                [Series("Vertices", spread["value"], spread["at_least"])],
+                log_x=True,
+                log_y=True,
+                narrow=True,
+            ),
+            Gallery(
+                "Adjacency matrix", [Picture(metrics["picture"], "")], note=HOW_TO_READ, narrow=True
+            ),
+        ],
+    )
+
+
+OPERATION = Operation(
+    name="info",
+    title="Describe",
+    summary="Say how a graph file is read, and measure its degrees and locality.",
+    params=InfoParams,
+    run=lambda loaded, params, workspace: describe(loaded, params.threads, workspace),
+    report=report,
+    metrics=(MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, *LOCALITY),
+    artifacts=(PICTURE,),
+)

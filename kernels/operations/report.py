@@ -1,0 +1,99 @@
+"""What a result says, as plain data. Pages and the terminal each draw it in their own way.
+
+`series` is a number that picks a colour, so that an algorithm looks the same everywhere.
+`artifact` is the name of one of the run's files.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+
+
+class Cell(NamedTuple):
+    text: str
+    series: int | None = None
+    artifact: str | None = None
+    tone: str = ""  # "good" or "muted"
+
+
+class Picture(NamedTuple):
+    artifact: str
+    caption: str
+    note: str = ""
+
+
+class Estimate(NamedTuple):
+    label: str
+    series: int
+    value: float
+    low: float | None
+    high: float | None
+    within_noise: bool
+
+
+class Series(NamedTuple):
+    label: str
+    x: list[float]
+    y: list[float]
+    series: int | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    note: str = field(default="", kw_only=True)
+    narrow: bool = field(default=False, kw_only=True)
+    """Whether it may share a row with its neighbour."""
+
+
+@dataclass(frozen=True)
+class Table(Section):
+    columns: list[str]
+    rows: list[list[Cell]]
+
+
+@dataclass(frozen=True)
+class Gallery(Section):
+    pictures: list[Picture]
+
+
+@dataclass(frozen=True)
+class RatioChart(Section):
+    """Ratios to a baseline, with their intervals."""
+
+    axis: str
+    estimates: list[Estimate]
+
+
+@dataclass(frozen=True)
+class XYChart(Section):
+    x_axis: str
+    y_axis: str
+    series: list[Series]
+    log_x: bool = False
+    log_y: bool = False
+    lines: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    headline: list[str]
+    """The answer, a sentence per question asked."""
+    remarks: list[str] = field(default_factory=list)
+    tiles: list[Tile] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    downloads: dict[str, str] = field(default_factory=dict)
+    """The artifacts that most people came for, with a label for each."""
+
+
+class Finding(NamedTuple):
+    """An answer that competes with other runs' answers on the same graph; a higher score wins."""
+
+    question: str
+    answer: str
+    score: float
