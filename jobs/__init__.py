@@ -1,0 +1,1 @@
+"""Graphs, runs and the queue that carries them out. The database row is the truth."""

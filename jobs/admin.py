@@ -1,0 +1,70 @@
+"""Jobs are a record of what happened, so the admin can look, cancel and delete, but not edit."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from jobs.models import ApiToken, Artifact, Graph, Run, Worker
+from kernels.wording import counted
+
+admin.site.site_header = admin.site.site_title = "GraphBrew admin"
+
+
+class _RecordAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
+    editable: tuple[str, ...] = ()
+    # Stored files have no public address, so the admin must not link to them.
+    exclude = ("upload", "stored", "file")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        hidden = (*self.editable, *self.exclude, "digest")
+        return [field.name for field in self.opts.fields if field.name not in hidden]
+
+
+class _JobAdmin(_RecordAdmin):
+    actions = ["cancel"]
+    list_filter = ["state"]
+
+    @admin.action(description="Cancel the selected jobs", permissions=["change"])
+    def cancel(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        cancelled = sum(job.cancel() for job in queryset)
+        self.message_user(request, f"Cancelled {counted(cancelled, 'job')}.")
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        # Saving every field would undo what a worker has written meanwhile.
+        obj.save(update_fields=self.editable)
+
+
+@admin.register(Graph)
+class GraphAdmin(_JobAdmin):
+    editable = ("name",)
+    list_display = ("name", "state", "vertices", "edges", "owner", "created_at")
+    search_fields = ("name", "file_name")
+
+
+@admin.register(Run)
+class RunAdmin(_JobAdmin):
+    list_display = ("__str__", "operation", "graph", "state", "owner", "host", "created_at")
+    list_filter = ["state", "operation"]
+    search_fields = ("graph__name", "owner__username")
+
+
+@admin.register(Artifact)
+class ArtifactAdmin(_RecordAdmin):
+    list_display = ("name", "graph", "run", "description", "size")
+    list_select_related = ("graph", "run")
+
+
+@admin.register(ApiToken)
+class ApiTokenAdmin(_RecordAdmin):
+    editable = ("name",)
+    list_display = ("name", "user", "created_at", "last_used_at")
+
+
+@admin.register(Worker)
+class WorkerAdmin(_RecordAdmin):
+    list_display = ("name", "seen_at")

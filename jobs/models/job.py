@@ -1,0 +1,108 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+
+class State(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (State.QUEUED, State.RUNNING)
+
+
+class Job(models.Model):
+    """Work for a worker: loading a graph, or a run on one.
+
+    Every change of state is a conditional UPDATE, so of two racing changes exactly one happens.
+    """
+
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    phase = models.CharField(max_length=200, blank=True)
+    progress = models.FloatField(default=0)
+    error = models.TextField(blank=True)
+    metrics = models.JSONField(default=dict, blank=True)
+
+    attempt = models.PositiveIntegerField(
+        default=0, help_text="Counts claims. Only the worker with the latest may write."
+    )
+    times_lost = models.PositiveIntegerField(default=0, help_text="How often its worker vanished.")
+    created_at = models.DateTimeField(default=timezone.now)
+    started_at = models.DateTimeField(null=True, blank=True)
+    heartbeat_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+
+    host = models.CharField(max_length=255, blank=True)
+    cpu = models.CharField("CPU", max_length=255, blank=True)
+    threads = models.PositiveIntegerField(null=True, blank=True)
+    version = models.CharField(max_length=40, blank=True)
+    peak_memory = models.PositiveBigIntegerField(null=True, blank=True, help_text="In bytes.")
+
+    class Meta:
+        abstract = True
+        ordering = ["-id"]
+
+    @property
+    def is_finished(self) -> bool:
+        return self.state not in UNFINISHED
+
+    @property
+    def succeeded(self) -> bool:
+        return self.state == State.SUCCEEDED
+
+    @property
+    def elapsed_seconds(self) -> float | None:
+        if self.started_at is None:
+            return None
+        return ((self.finished_at or timezone.now()) - self.started_at).total_seconds()
+
+    def may_be_cancelled_by(self, user: User) -> bool:
+        return user.is_staff or user.pk == self.owner_id
+
+    def claim(self, **environment: Any) -> bool:
+        now = timezone.now()
+        return self._change(
+            {"state": State.QUEUED, "attempt": self.attempt},
+            state=State.RUNNING,
+            attempt=self.attempt + 1,
+            phase="Starting",
+            progress=0,
+            started_at=now,
+            heartbeat_at=now,
+            **environment,
+        )
+
+    def beat(self, phase: str, progress: float) -> bool:
+        """Record progress. False means that the job was cancelled or given to another worker."""
+        return self._change_own(phase=phase[:200], progress=progress, heartbeat_at=timezone.now())
+
+    def finish(self, state: State, **results: Any) -> bool:
+        return self._change_own(state=state, phase="", finished_at=timezone.now(), **results)
+
+    def give_back(self, **changes: Any) -> bool:
+        return self._change_own(
+            state=State.QUEUED, phase="", progress=0, started_at=None, **changes
+        )
+
+    def cancel(self) -> bool:
+        """A worker that is running the job notices at its next heartbeat."""
+        return self._change(
+            {"state__in": UNFINISHED}, state=State.CANCELLED, phase="", finished_at=timezone.now()
+        )
+
+    def _change_own(self, **changes: Any) -> bool:
+        return self._change({"state": State.RUNNING, "attempt": self.attempt}, **changes)
+
+    def _change(self, condition: dict[str, Any], **changes: Any) -> bool:
+        if not type(self)._default_manager.filter(pk=self.pk, **condition).update(**changes):
+            return False
+        for name, value in changes.items():
+            setattr(self, name, value)
+        return True

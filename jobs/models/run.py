@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.db import models
+
+from jobs.models.graph import Graph
+from jobs.models.job import Job
+from kernels.operations import OPERATIONS
+from kernels.operations.base import Operation
+
+
+class Run(Job):
+    """One operation on one graph."""
+
+    graph = models.ForeignKey(Graph, models.CASCADE, related_name="runs")
+    operation = models.CharField(max_length=40)
+    params = models.JSONField(default=dict, blank=True, help_text="Defaults are filled in.")
+    headline = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+    @property
+    def declaration(self) -> Operation[Any]:
+        return OPERATIONS[self.operation]
+
+    @property
+    def status(self) -> str:
+        return self.state

@@ -1,0 +1,47 @@
+"""What a worker and its child process say to each other: one JSON object a line.
+
+The worker sends a `Request`. The child answers with any number of {"phase", "progress"} objects
+and then one {"result": Result} or {"error": text}.
+"""
+
+from typing import Any, NotRequired, TypedDict
+
+STORED_GRAPH_FILE = "graph.gbg"
+
+
+class Upload(TypedDict):
+    path: str
+    name: str
+    params: dict[str, Any]
+
+
+class StoredGraph(TypedDict):
+    path: str
+    format: str
+    notices: list[str]
+    seconds: float
+
+
+class Request(TypedDict):
+    """Without `stored`, the graph is read from `upload` or made by the operation, and saved."""
+
+    operation: str
+    params: dict[str, Any]
+    folder: str
+    memory_limit: int
+    upload: NotRequired[Upload]
+    stored: NotRequired[StoredGraph]
+
+
+class SavedFile(TypedDict):
+    name: str
+    description: str
+    media_type: str
+
+
+class Result(TypedDict):
+    metrics: dict[str, Any]
+    files: list[SavedFile]
+    graph_hash: str | None
+    threads: int
+    peak_memory: int
