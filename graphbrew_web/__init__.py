@@ -1,0 +1,1 @@
+"""Pages, charts, the API, settings and the command line."""

@@ -1,0 +1,3 @@
+from graphbrew_web.cli import main
+
+main()

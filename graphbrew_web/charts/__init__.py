@@ -1,0 +1,18 @@
+"""Turn a report's sections into Plotly figures, as plain dictionaries. Nothing here queries."""
+
+from collections.abc import Callable
+from typing import Any
+
+from graphbrew_web.charts.ratio import ratio_figure
+from graphbrew_web.charts.style import Figure
+from graphbrew_web.charts.xy import xy_figure
+from kernels.operations.report import RatioChart, Section, XYChart
+
+_DRAWERS: dict[type[Section], Callable[[Any], Figure]] = {
+    RatioChart: ratio_figure,
+    XYChart: xy_figure,
+}
+
+
+def figure_for(section: Section) -> Figure:
+    return _DRAWERS[type(section)](section)

@@ -1,0 +1,38 @@
+"""What all charts share. The page adds the theme's text and grid colours."""
+
+import html
+from typing import Any
+
+Figure = dict[str, Any]
+
+ACCENT = "#5b6cf0"
+# By series number. Mid-tones, so that each shows on light and dark pages.
+_PALETTE = (
+    "#8b93a5", "#a98467", "#e8a317", "#ee7b30", "#dd5470", "#1fa89a",
+    "#c264c9", "#8fae2f", "#5b6cf0", "#9467e8", "#c98f8f", "#2a9fe0",
+    "#2eab5a", "#6f8f9d", "#e04f9e", "#b5a01c", "#7f7fc9", "#d0563c",
+)  # fmt: skip
+
+
+def colour_of(series: int | None) -> str:
+    return ACCENT if series is None else _PALETTE[series % len(_PALETTE)]
+
+
+def as_text(label: str) -> str:
+    """Plotly reads labels as a subset of HTML."""
+    return html.escape(label, quote=False)
+
+
+def axis(title: str, /, **settings: Any) -> dict[str, Any]:
+    return {"title": {"text": as_text(title)}, "automargin": True, "zeroline": False, **settings}
+
+
+def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "showlegend": False,
+        "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+        "dragmode": False,  # so that a finger on a chart scrolls the page
+    }
+    return {"data": traces, "layout": shared | layout}

@@ -1,0 +1,152 @@
+"""A command for each operation, built from its declaration."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from graphbrew_web.cli import terminal
+from kernels.errors import InputError
+from kernels.io import FORMATS, LoadedGraph, load_graph, write_graph
+from kernels.io.output import write_atomically
+from kernels.io.source import format_suffix
+from kernels.io.write import choose_writer
+from kernels.operations.base import ArtifactKind, Content, Metrics, Operation, Workspace
+from kernels.operations.info import ReadParams
+from kernels.operations.parameters import Parameter, Params
+from kernels.wording import listed
+
+
+class _OutFile(Workspace):
+    """Writes the one artifact that `--out` asked for."""
+
+    def __init__(self, wanted: str, path: Path) -> None:
+        super().__init__()
+        self._wanted, self._path = wanted, path
+
+    def store(self, kind: ArtifactKind, name: str, content: Content) -> None:
+        if name == self._wanted:
+            write_atomically(self._path, content())
+
+
+def build_command(operation: Operation[Any]) -> click.Command:
+    own = [_to_click(parameter) for parameter in operation.params.describe()]
+    file = [] if operation.make_graph else [click.Argument(["file"], type=Path)]
+    return click.Command(
+        operation.name,
+        help=operation.summary,
+        short_help=operation.summary,
+        params=[*file, *own, *_common_options(operation)],
+        callback=partial(_run, operation),
+    )
+
+
+def _to_click(parameter: Parameter) -> click.Parameter:
+    """Defaults and bounds are left to the parameter model, so they exist in one place."""
+    choices = [choice.value for choice in parameter.ui.choices]
+    if parameter.ui.positional:
+        metavar = f"{{{'|'.join(choices)}}}" if choices else None
+        return click.Argument([parameter.name], type=parameter.type, metavar=metavar)
+    text = parameter.help
+    if parameter.type is bool:
+        first = parameter.flags[0]
+        flags = [f"{first}/--no{first[1:]}"] if parameter.default else parameter.flags
+        return click.Option([*flags, parameter.name], is_flag=True, default=None, help=text)
+    if choices:
+        named = (f"{choice.value} ({choice.label})" for choice in parameter.ui.choices)
+        text += f" Choices: {', '.join(named)}."
+    if parameter.many:
+        text += f" Repeat for several.  [default: {' '.join(map(str, parameter.default))}]"
+    elif parameter.default is not None:
+        text += f"  [default: {parameter.default}]"
+    return click.Option(
+        [*parameter.flags, parameter.name], type=parameter.type, multiple=parameter.many, help=text
+    )
+
+
+def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
+    formats = f"One of {', '.join(FORMATS)}"
+    if operation.make_graph:
+        yield click.Option(["--out"], type=Path, required=True, help="The graph file to write.")
+        yield click.Option(["--format"], help=f"{formats}; by default, told from the extension.")
+    else:
+        suffixes = listed([suffix for suffix in operation.outputs if suffix != "*"], "or")
+        holds = f"the result ({suffixes})" if suffixes else "the result"
+        yield click.Option(
+            ["--out"], type=Path, help=f"Write {holds if operation.outputs else 'the JSON'} here."
+        )
+        yield click.Option(["--format"], help=f"{formats}; by default, told from the file.")
+        yield click.Option(["--directed"], is_flag=True, help="Read edges as one-way.")
+        yield click.Option(["-s", "--undirected"], is_flag=True, help="Read edges as two-way.")
+        yield click.Option(["--bipartite"], is_flag=True, help="Read the columns as two sides.")
+    if "seed" not in operation.params.model_fields:
+        yield click.Option(["--seed", "unused_seed"], type=int, hidden=True)
+    yield click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
+
+
+def _run(operation: Operation[Any], out: Path | None, as_json: bool, **given: Any) -> None:
+    if given.pop("unused_seed", None) is not None:
+        terminal.notice(f"{operation.name} draws no random numbers, so --seed changes nothing.")
+    own = {name: given.pop(name) for name in operation.params.model_fields}
+    params = operation.params.parse({k: v for k, v in own.items() if v not in (None, ())})
+    workspace = _workspace_for(operation, out, given["format"])
+    with terminal.showing_progress():
+        if operation.make_graph and out:
+            loaded = operation.make_graph(params)
+            _write_generated(loaded, out, given["format"])
+        else:
+            loaded = _read(params, **given)
+        metrics = operation.execute(loaded, params, workspace)
+    metrics["notices"] = list(dict.fromkeys([*loaded.notices, *metrics["notices"]]))
+    for notice in metrics["notices"]:
+        terminal.notice(notice)
+    if out and not operation.outputs and not operation.make_graph:
+        write_atomically(out, [f"{_to_json(metrics)}\n".encode()])
+    if as_json:
+        click.echo(_to_json(metrics))
+    else:
+        terminal.print_report(operation.report(metrics))
+
+
+def _workspace_for(operation: Operation[Any], out: Path | None, format: str | None) -> Workspace:
+    """Also refuses an unusable `--out` now, before the work is done."""
+    if out is None:
+        return Workspace()
+    if out.is_dir() or not out.parent.is_dir():
+        raise InputError(f"{out}: --out must name a file in a folder that exists")
+    if operation.make_graph:
+        choose_writer(out, format)
+    if not operation.outputs:
+        return Workspace()
+    wanted = operation.outputs.get(format_suffix(out.name), operation.outputs.get("*"))
+    if wanted is None:
+        raise InputError(f"{out}: end the name in {listed(list(operation.outputs), 'or')}")
+    return _OutFile(wanted, out)
+
+
+def _read(
+    params: Params,
+    file: Path,
+    format: str | None,
+    directed: bool,
+    undirected: bool,
+    bipartite: bool,
+) -> LoadedGraph:
+    if directed and undirected:
+        raise InputError("give either --directed or --undirected")
+    direction = directed if directed or undirected else None
+    how = ReadParams.parse({"format": format, "directed": direction, "bipartite": bipartite})
+    return load_graph(file, **how.model_dump(), threads=getattr(params, "threads", None))
+
+
+def _write_generated(loaded: LoadedGraph, out: Path, format: str | None) -> None:
+    write_graph(loaded.graph, out, format)
+    if format_suffix(out.name) in FORMATS["el"].suffixes:
+        terminal.notice(f"{out} lists each edge once; read it with -s.")
+
+
+def _to_json(metrics: Metrics) -> str:
+    return json.dumps(metrics, allow_nan=False)

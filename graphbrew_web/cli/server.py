@@ -1,0 +1,138 @@
+"""The commands that need Django."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphbrew_web import data_folder
+from kernels.errors import InputError
+
+if TYPE_CHECKING:
+    from django.contrib.auth.models import User
+
+DEFAULT_PORT = 8000
+_SETTINGS = "graphbrew_web.settings"
+
+
+def _data_dir_option(command: Callable[..., None]) -> Any:
+    def remember(context: click.Context, option: click.Parameter, path: Path | None) -> None:
+        if path:
+            os.environ[data_folder.VARIABLE] = str(path.expanduser().resolve())
+
+    return click.option(
+        "--data-dir",
+        type=click.Path(file_okay=False, path_type=Path),
+        callback=remember,
+        expose_value=False,
+        help=f"Holds the database and files.  [default: ${data_folder.VARIABLE} or ~/.graphbrew]",
+    )(command)
+
+
+_port_option = click.option(
+    "--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True
+)
+
+
+@click.command()
+@_port_option
+@_data_dir_option
+def up(port: int) -> None:
+    """Start the dashboard on this machine, and print a sign-in link."""
+    from graphbrew_web.cli.launcher import launch
+
+    launch(port, _set_up_django)
+
+
+@click.command()
+@click.argument("user", required=False)
+@_data_dir_option
+def token(user: str | None) -> None:
+    """Print a new API token for USER; by default, the first administrator."""
+    account = _find_user(user)
+    from jobs.models import ApiToken
+
+    click.echo(ApiToken.issue(account, "Made on the command line"))
+
+
+@click.command()
+@click.argument("user", required=False)
+@_port_option
+@_data_dir_option
+def link(user: str | None, port: int) -> None:
+    """Print a one-time sign-in link for USER; by default, the first administrator."""
+    account = _find_user(user)
+    from graphbrew_web.sign_in_links import sign_in_path
+
+    click.echo(f"http://127.0.0.1:{port}{sign_in_path(account)}")
+
+
+@click.command()
+@_data_dir_option
+def worker() -> None:
+    """Carry out queued jobs, one at a time."""
+    _set_up_django()
+    from jobs.celery import app
+
+    # The child process does the work, so the worker itself needs no pool.
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", "--pool=solo", "--loglevel=WARNING", *alone])
+
+
+@click.command()
+@click.option("--bind", default=f"127.0.0.1:{DEFAULT_PORT}", show_default=True)
+@click.option("--workers", type=click.IntRange(1), default=2, show_default=True)
+@_data_dir_option
+def web(bind: str, workers: int) -> None:
+    """Serve the pages and the API with gunicorn."""
+    _set_up_django()
+    from graphbrew_web.cli.web_server import serve
+
+    serve(bind, workers)
+
+
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+@_data_dir_option
+def manage(arguments: tuple[str, ...]) -> None:
+    """Run one of Django's commands, such as migrate or createsuperuser."""
+    run_django_command(arguments)
+
+
+def run_django_command(arguments: Sequence[str]) -> None:
+    _set_up_django()
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line([f"{Path(sys.argv[0]).name} manage", *arguments])
+
+
+def _set_up_django() -> None:
+    import django
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = _SETTINGS
+    try:
+        django.setup()
+    except OSError as error:
+        raise InputError(f"the data folder cannot be used: {error}") from None
+
+
+def _find_user(name: str | None) -> "User":
+    folder = data_folder.DataFolder.from_environment()
+    if not os.environ.get("GRAPHBREW_DATABASE_URL") and not folder.database.exists():
+        raise InputError(f"{folder.path} holds no installation; run `graphbrew up` first")
+    _set_up_django()
+    from django.contrib.auth.models import User
+
+    users = User.objects.filter(is_active=True).order_by("id")
+    user = (users.filter(username=name) if name else users.filter(is_superuser=True)).first()
+    if user is None:
+        raise InputError(
+            f"there is no active user {name!r}" if name else "there is no administrator"
+        )
+    return user
+
+
+SERVER_COMMANDS = (up, token, link, worker, web, manage)

@@ -1,0 +1,102 @@
+"""A form for any parameter model. The model does the validating."""
+
+from typing import Any
+
+from django import forms
+
+from kernels.operations.parameters import Parameter, ParameterError, Params
+
+_TYPED_SUFFIX = "_typed"
+
+
+class ParamsForm(forms.Form):
+    """After `is_valid()`, `params` holds the model."""
+
+    params: Any
+
+    def __init__(self, model: type[Params], data: Any = None, files: Any = None) -> None:
+        super().__init__(data, files)
+        self._model = model
+        self._parameters = model.describe()
+        self._advanced: set[str] = set()
+        for parameter in self._parameters:
+            fields = {parameter.name: _field_for(parameter)}
+            if parameter.ui.free_text:
+                fields[parameter.name + _TYPED_SUFFIX] = forms.CharField(
+                    label="Others, separated by spaces" if parameter.many else "Or type one",
+                    help_text=parameter.help,
+                    required=False,
+                )
+            self.fields.update(fields)
+            if parameter.ui.advanced:
+                self._advanced.update(fields)
+
+    def main_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in self._advanced]
+
+    def advanced_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in self._advanced]
+
+    def has_advanced_errors(self) -> bool:
+        return any(field.errors for field in self.advanced_fields())
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        values = {parameter.name: self._value_of(parameter) for parameter in self._parameters}
+        try:
+            self.params = self._model.parse(
+                {k: v for k, v in values.items() if v not in (None, "")}
+            )
+        except ParameterError as error:
+            for name, cause in error.problems.items():
+                typed = name + _TYPED_SUFFIX
+                self.add_error(typed if self.cleaned_data.get(typed) else name or None, cause)
+
+    def _value_of(self, parameter: Parameter) -> Any:
+        value = self.cleaned_data[parameter.name]
+        typed = self.cleaned_data.get(parameter.name + _TYPED_SUFFIX, "")
+        if not parameter.many:
+            return typed or value
+        return value + typed.split() if parameter.ui.choices else value.split() or None
+
+
+def _field_for(parameter: Parameter) -> forms.Field:
+    shared: dict[str, Any] = {
+        "label": parameter.label,
+        "help_text": "" if parameter.ui.free_text else parameter.help,
+        "initial": parameter.default,
+        "required": parameter.required,
+    }
+    choices = [(choice.value, choice.label) for choice in parameter.ui.choices]
+    if choices and parameter.many:
+        return forms.MultipleChoiceField(choices=choices, widget=_Checkboxes(parameter), **shared)
+    if choices:
+        automatic = [] if parameter.required or parameter.default else [("", "Automatic")]
+        return forms.ChoiceField(choices=automatic + choices, **shared)
+    if parameter.many:
+        shared["initial"] = " ".join(map(str, parameter.default or []))
+        return forms.CharField(**shared)
+    if parameter.type is bool and parameter.default is None:
+        options = [("", "Automatic"), ("true", "Yes"), ("false", "No")]
+        return forms.ChoiceField(choices=options, **shared)
+    if parameter.type is bool:
+        return forms.BooleanField(widget=forms.CheckboxInput({"role": "switch"}), **shared)
+    if parameter.type is str:
+        return forms.CharField(**shared)
+    number: Any = forms.IntegerField if parameter.type is int else forms.FloatField
+    field: forms.Field = number(min_value=parameter.minimum, max_value=parameter.maximum, **shared)
+    return field
+
+
+class _Checkboxes(forms.CheckboxSelectMultiple):
+    """Each box explains itself on hover."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self._help = {choice.value: choice.help for choice in parameter.ui.choices}
+
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        option["attrs"]["title"] = self._help[value]
+        return option

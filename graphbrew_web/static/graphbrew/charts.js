@@ -1,0 +1,42 @@
+// Draws each .chart from the figure inside it, in the colours of the current theme.
+{
+  const charts = [...document.querySelectorAll(".chart")].map((element) => ({
+    element,
+    json: element.querySelector("script").textContent,
+  }));
+
+  const template = () => {
+    const style = getComputedStyle(document.body);
+    const [ink, muted, line, card] = ["ink", "muted", "line", "card"].map((name) =>
+      style.getPropertyValue(`--${name}`).trim(),
+    );
+    const axis = { gridcolor: line, title: { font: { size: 12, color: muted }, standoff: 10 } };
+    return {
+      data: { scatter: [{ marker: { color: ink }, error_x: { color: ink } }] },
+      layout: {
+        font: { family: style.fontFamily, size: 12.5, color: ink },
+        paper_bgcolor: card,
+        plot_bgcolor: card,
+        xaxis: axis,
+        yaxis: axis,
+        hoverlabel: { bgcolor: card, bordercolor: muted, font: { color: ink } },
+        modebar: { bgcolor: card, color: muted, activecolor: ink },
+      },
+    };
+  };
+
+  const draw = () => {
+    for (const { element, json } of charts) {
+      const { data, layout } = JSON.parse(json);
+      Plotly.react(element, data, { ...layout, template: template() }, {
+        responsive: true,
+        displaylogo: false,
+        modeBarButtons: [["toImage"]],
+        toImageButtonOptions: { filename: element.ariaLabel, scale: 2 },
+      });
+    }
+  };
+
+  draw();
+  document.addEventListener("themechange", draw);
+}

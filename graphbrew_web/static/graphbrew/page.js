@@ -1,0 +1,28 @@
+// Copy buttons, and manners for the parts of a page that poll.
+document.addEventListener("click", async (event) => {
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  const source = document.getElementById(button.dataset.copy);
+  getSelection().selectAllChildren(source);
+  if (!navigator.clipboard) return; // plain HTTP has none, but the text is now selected
+  await navigator.clipboard.writeText(source.textContent);
+  button.textContent = "Copied";
+  setTimeout(() => (button.textContent = "Copy"), 1500);
+});
+
+// A hidden tab holds its next poll until it is shown again.
+document.addEventListener("htmx:confirm", (event) => {
+  if (!document.hidden || !event.target.matches("[data-poll]")) return;
+  event.preventDefault();
+  document.addEventListener("visibilitychange", () => event.detail.issueRequest(), { once: true });
+});
+
+// Each answer schedules the next poll, so a failed one must be repeated or polling would end.
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, ({ target, detail }) => {
+    if (!target.matches("[data-poll]")) return;
+    if (detail.xhr.status === 404) return location.reload();
+    const retry = () => htmx.ajax("GET", target.getAttribute("hx-get"), { source: target });
+    setTimeout(retry, 3000);
+  });
+}

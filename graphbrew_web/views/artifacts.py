@@ -1,0 +1,21 @@
+from django.http import FileResponse, Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_safe
+
+from jobs.models import Artifact
+
+
+@require_safe
+def download(request: HttpRequest, pk: int) -> FileResponse:
+    artifact = get_object_or_404(Artifact.objects.select_related("graph"), pk=pk)
+    try:
+        content = artifact.file.open("rb")
+    except FileNotFoundError:
+        raise Http404("The file is no longer in storage.") from None
+    return FileResponse(
+        content,
+        as_attachment=not artifact.is_picture,
+        filename=artifact.download_name,
+        content_type=artifact.media_type,
+        headers={"Cache-Control": "private, no-cache"},
+    )
