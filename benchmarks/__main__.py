@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import orderings, workloads
+from benchmarks import latency, orderings, workloads
 from benchmarks.graphs import THREADS, Selection
 from kernels.host import describe_host
 
@@ -13,6 +13,7 @@ SUITES = {
     "bfs": workloads.bench_bfs,
     "rabbit": orderings.bench_rabbit,
     "rcm": orderings.bench_rcm,
+    "latency": latency.bench_latency,
 }
 
 

@@ -1,0 +1,65 @@
+PYTHON ?= python3
+PORT ?= 8000
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+KERNEL_SOURCES := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: run test test-checked test-installed lint bench clean
+
+run: $(VENV)/.compiled
+	@exec "$(BIN)/graphbrew" up --port $(PORT) $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
+
+test: $(VENV)/.extra-test
+	"$(BIN)/python" -m pytest $(ARGS)
+
+# The kernel tests, on a copy built with bounds checks and sanitizers. Needs GCC.
+test-checked: $(VENV)/.extra-test
+	mkdir -p build/checked
+	tar -cf - --exclude='*.so' --exclude=__pycache__ setup.py pyproject.toml README.md kernels tests \
+		| tar -xf - -C build/checked
+	cd build/checked && export GRAPHBREW_CHECKED=1 \
+		&& "$(BIN)/python" setup.py --quiet build_ext --inplace \
+		&& LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+			ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+			"$(BIN)/python" -m pytest --capture=sys tests/kernels $(ARGS)
+
+# The main job, against a wheel installed in an environment of its own.
+test-installed: $(VENV)/.extra-test
+	rm -rf build/installed
+	"$(BIN)/python" -m build --quiet --no-isolation --outdir build/installed/dist
+	$(PYTHON) -m venv build/installed/venv
+	build/installed/venv/bin/pip install --quiet --constraint constraints.txt build/installed/dist/*.whl
+	GRAPHBREW_COMMAND="$(CURDIR)/build/installed/venv/bin/graphbrew" \
+		"$(BIN)/python" -m pytest tests/graphbrew_web/test_browser.py
+
+lint: $(VENV)/.extra-lint
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/cython-lint" $(KERNEL_SOURCES)
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+bench: $(VENV)/.extra-bench
+	"$(BIN)/python" -m benchmarks $(ARGS)
+
+clean:
+	rm -rf build $(VENV) *.egg-info
+	find kernels -name '*.so' -delete
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=/path/to/python")'
+	@echo "Installing into $(VENV) and compiling the kernels. The first time takes a few minutes."
+	@$(PYTHON) -m venv $(VENV)
+	@$(PIP) setuptools Cython
+	@$(PIP) --no-build-isolation --editable .
+	@touch $@
+
+$(VENV)/.compiled: $(VENV)/.installed setup.py $(KERNEL_SOURCES)
+	@"$(BIN)/python" setup.py --quiet build_ext --inplace
+	@touch $@
+
+.PRECIOUS: $(VENV)/.extra-%
+$(VENV)/.extra-%: $(VENV)/.installed | $(VENV)/.compiled
+	@$(PIP) --no-build-isolation --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,89 @@
+"""A real `graphbrew up` and a client for it, for benchmarks and tests."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import requests
+
+T = TypeVar("T")
+COMMAND = os.environ.get("GRAPHBREW_COMMAND") or str(Path(sys.executable).with_name("graphbrew"))
+
+
+def wait_until(check: Callable[[], T | None], seconds: float = 120) -> T:
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"still waiting after {seconds} s")
+        time.sleep(0.05)
+    return result
+
+
+class Server:
+    def __init__(self, data_dir: Path, **environment: str) -> None:
+        self.data_dir = data_dir
+        self.process = subprocess.Popen(
+            [COMMAND, "up", "--port", "0", "--data-dir", data_dir],
+            stdout=subprocess.PIPE,
+            text=True,
+            cwd=data_dir.parent,
+            env=os.environ | environment,
+        )
+        links = (
+            re.search(r"(http://\S+?)/sign-in/\S+", line) for line in self.process.stdout or []
+        )
+        if (link := next(filter(None, links), None)) is None:
+            raise RuntimeError("graphbrew up ended without printing a sign-in link")
+        self.sign_in_link, self.url = link[0], link[1]
+        self.session = requests.Session()
+        self.session.trust_env = False  # loopback needs no proxy
+        self.session.headers["Authorization"] = f"Bearer {self.command('token')}"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> int:
+        self.session.close()
+        if self.process.returncode is None:
+            self.process.send_signal(signal.SIGINT)
+            self.process.communicate(timeout=60)
+        return self.process.returncode
+
+    def command(self, *words: str) -> str:
+        arguments = [COMMAND, *words, "--data-dir", str(self.data_dir)]
+        return subprocess.check_output(arguments, text=True).strip()
+
+    def api(self, method: str, route: str, **arguments: Any) -> Any:
+        response = self.session.request(
+            method, f"{self.url}/api/v1/{route}", timeout=60, **arguments
+        )
+        response.raise_for_status()
+        return response.json()
+
+    def upload(self, path: Path) -> Any:
+        with path.open("rb") as file:
+            return self.finished("graphs", self.api("POST", "graphs", files={"file": file})["id"])
+
+    def generate(self, kind: str, vertices: int) -> Any:
+        graph = self.api("POST", "graphs/generate", json={"kind": kind, "vertices": vertices})
+        return self.finished("graphs", graph["id"])
+
+    def submit(self, graph: Any, operation: str, **params: Any) -> int:
+        order = {"graph": graph["id"], "operation": operation, "params": params}
+        return int(self.api("POST", "runs", json=order)["id"])
+
+    def finished(self, kind: str, id: int) -> Any:
+        def check() -> Any:
+            job = self.api("GET", f"{kind}/{id}")
+            return job if job["finished_at"] else None
+
+        return wait_until(check)

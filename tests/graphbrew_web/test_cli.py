@@ -1,0 +1,85 @@
+import json
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from benchmarks.server import COMMAND
+
+
+@pytest.fixture
+def graphbrew(tmp_path):
+    def run(*words):
+        return subprocess.run([COMMAND, *words], cwd=tmp_path, capture_output=True, text=True)
+
+    return run
+
+
+def test_generate_then_info(graphbrew):
+    graphbrew("generate", "grid", "--vertices", "100", "--out", "g.mtx.gz")
+    info = json.loads(graphbrew("info", "g.mtx.gz", "--json").stdout)
+    assert info["seconds"] > 0
+    expected = {"vertices": 100, "edges": 180, "format": "mtx", "notices": []}
+    assert info.items() >= (expected | {"directed": False, "bipartite": False}).items()
+
+
+def test_reading_options_and_notices(graphbrew, file_of):
+    file_of("0 1 / 1 0 / 1 1", "g.el")
+
+    def size(*flags):
+        info = json.loads(graphbrew("info", "g.el", "--json", *flags).stdout)
+        return info["vertices"], info["edges"]
+
+    assert [size(), size("-s"), size("--bipartite")] == [(2, 2), (2, 1), (4, 3)]
+    assert "note: Dropped 1 self-loop." in graphbrew("info", "g.el").stderr
+
+
+def test_reorder_writes_new_to_old(graphbrew, file_of, tmp_path):
+    file_of("3 0 / 0 4 / 4 1 / 1 5 / 5 2", "g.el")
+    result = json.loads(graphbrew("reorder", "g.el", "-o", "rcm", "--out", "m.lo", "--json").stdout)
+    graphbrew("reorder", "g.el", "-o", "11", "--out", "m.so")
+    assert (result["ordering"], result["bandwidth"]) == ("11", 1)
+    assert np.loadtxt(tmp_path / "m.lo").tolist() == [2, 5, 1, 4, 0, 3]
+    assert np.fromfile(tmp_path / "m.so", "<i4").tolist() == [2, 5, 1, 4, 0, 3]
+
+
+def test_bench_gives_a_row_per_ordering_and_workload(graphbrew, tmp_path):
+    graphbrew("generate", "rmat", "--scale", "9", "--out", "g.graph")
+    words = shlex.split("bench g.graph -o 0 -o 5+8 --workload pr --trials 3 --out r.json")
+    assert "DBG + RabbitOrder" in graphbrew(*words).stdout
+    rows = json.loads((tmp_path / "r.json").read_text())["results"]
+    assert [(row["ordering"], row["workload"]) for row in rows] == [("0", "pr"), ("5+8", "pr")]
+    assert (rows[0]["speedup"], rows[0]["break_even"], len(rows[1]["trials"])) == (1, None, 3)
+    assert rows[1]["reorder_seconds"] > 0
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("info bad.txt --json", "bad.txt, line 2: expected two vertices"),
+        ("info missing.txt", "missing.txt: No such file"),
+        ("info g.txt --format dot", "unknown format 'dot'"),
+        ("info g.txt --directed -s", "either --directed or --undirected"),
+        ("reorder g.txt -o nope", "unknown ordering 'nope'"),
+        ("reorder g.txt --out m.txt", "end the name in .lo, .so or .csv"),
+        ("reorder g.txt --out no/m.lo", "a folder that exists"),
+        ("bench g.txt --trials many", "not a valid integer"),
+        ("generate grid --out g.dot", "end the name in"),
+        ("token --data-dir nowhere", "holds no installation"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(graphbrew, file_of, words, message):
+    file_of("1 2 / 3", "bad.txt")
+    file_of("1 2", "g.txt")
+    result = graphbrew(*words.split())
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert message in result.stderr
+
+
+def test_kernel_commands_do_not_import_django(file_of):
+    command = [sys.executable, "-X", "importtime", "-m", "graphbrew_web", "reorder", file_of("1 2")]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "numpy" in imported
+    assert "django" not in imported

@@ -1,0 +1,120 @@
+import io
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from kernels import progress
+from kernels.errors import InputError
+from kernels.generate import generate_graph
+from kernels.io import LoadedGraph
+from kernels.locality import measure_locality
+from kernels.operations import OPERATIONS, bench_report
+from kernels.operations.base import Workspace
+from kernels.operations.report import Gallery, Table
+from tests.kernels.helpers import graph_of
+
+REQUIRED = {"generate": {"kind": "grid", "vertices": 100}}
+
+
+class Memory(Workspace):
+    def __init__(self, **inputs):
+        super().__init__(**inputs)
+        self.files, self.kinds = {}, set()
+
+    def store(self, kind, name, content):
+        assert name not in self.files
+        self.files[name] = b"".join(content())
+        self.kinds.add(kind)
+
+
+def execute(name, graph=None, **values):
+    operation, workspace = OPERATIONS[name], Memory()
+    params = operation.params.parse(values)
+    graph = generate_graph("grid", 900) if graph is None else graph
+    loaded = operation.make_graph(params) if operation.make_graph else LoadedGraph(graph, "metis")
+    metrics = operation.execute(loaded, params, workspace)
+    return json.loads(json.dumps(metrics, allow_nan=False)), workspace
+
+
+@pytest.mark.parametrize("name", OPERATIONS)
+def test_every_operation_gives_what_it_declares(name):
+    operation, fractions = OPERATIONS[name], []
+    with progress.watch(lambda phase, fraction: fractions.append(fraction)):
+        metrics, workspace = execute(name, **REQUIRED.get(name, {}))
+    available = {*metrics, *metrics.get("results", [{}])[0]}
+    assert {metric.key for metric in operation.metrics} <= available
+    assert workspace.kinds <= set(operation.artifacts)
+    assert all(0 <= fraction <= 1 for fraction in fractions)
+    report = operation.report(metrics)
+    named = {*operation.outputs.values(), *report.downloads}
+    for section in report.sections:
+        if isinstance(section, Gallery):
+            named |= {picture.artifact for picture in section.pictures}
+        if isinstance(section, Table):
+            assert {len(row) for row in section.rows} <= {len(section.columns)}
+            named |= {cell.artifact for row in section.rows for cell in row if cell.artifact}
+    assert report.headline
+    assert named <= set(workspace.files)
+
+
+@pytest.mark.parametrize("name", ["info", "reorder"])
+@pytest.mark.parametrize("n_vertices", [0, 1, 5])
+def test_a_graph_without_edges_is_reported(name, n_vertices):
+    metrics, _ = execute(name, graph_of([], n_vertices))
+    assert (metrics["vertices"], metrics["edges"]) == (n_vertices, 0)
+    assert OPERATIONS[name].report(metrics).headline
+
+
+def test_a_mapping_found_after_shuffling_applies_to_the_users_graph():
+    graph = generate_graph("grid", 900)
+    metrics, workspace = execute("bench", graph, orderings=["rcm"], shuffle=True, trials=1)
+    row = metrics["results"][0]
+    new_to_old = np.array(workspace.files[row["mapping"]].split(), int)
+    assert measure_locality(graph.relabelled(new_to_old)).bandwidth == row["bandwidth"] == 30
+    assert metrics["baseline"]["bandwidth"] > 800
+
+
+def test_the_picture_shows_the_edges_and_nothing_else():
+    _, workspace = execute("info", graph_of([(0, 2)], 4, directed=True))
+    opacity = np.array(Image.open(io.BytesIO(workspace.files["adjacency.png"])).convert("RGBA"))
+    assert np.argwhere(opacity[..., 3]).tolist() == [[0, 2]]
+
+
+def test_labels_in_a_mapping_stay_text_in_a_spreadsheet():
+    labels = np.array(["=1+1", 'a,"b'], np.dtypes.StringDType())
+    _, workspace = execute("reorder", graph_of([(0, 1)]).with_fields(labels=labels), ordering=0)
+    assert workspace.files["mapping.csv"] == b'new_id,old_id,label\n0,0,"\'=1+1"\n1,1,"a,""b"\n'
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("bench", {"trials": 0}, "trials: Input should be greater than or equal to 1"),
+        ("bench", {"trails": 3}, "trails: no such parameter; there are orderings"),
+        ("bench", {"orderings": []}, "orderings: List should have at least 1"),
+        ("bench", {"workloads": ["sort"]}, "workloads: unknown workload 'sort'"),
+        ("reorder", {"ordering": "99"}, "ordering: unknown ordering '99'"),
+        ("generate", {"kind": "grid", "mixing": 0.5}, "mixing has no meaning"),
+        ("generate", {"kind": "rmat", "scale": 5, "vertices": 9}, "either vertices or scale"),
+    ],
+)
+def test_bad_parameters_are_named(name, values, message):
+    with pytest.raises(InputError, match=message):
+        OPERATIONS[name].params.parse(values)
+
+
+@pytest.mark.parametrize(
+    ("speedup", "low", "break_even", "sentence"),
+    [
+        (1.6, 1.5, 9, "RabbitOrder makes PageRank 1.60× faster and pays for itself after 9 runs."),
+        (1.6, 0.9, None, "No ordering tried makes PageRank measurably faster."),
+        (1.02, 1.01, 900, "PageRank gains little: at best 1.02×, with RabbitOrder."),
+        (1.6, None, None, "One trial cannot tell a gain in PageRank from noise."),
+    ],
+)
+def test_the_headline_claims_only_what_was_measured(speedup, low, break_even, sentence):
+    metrics, _ = execute("bench", orderings=["8"], workloads=["pr"], trials=2)
+    metrics["results"][0].update(speedup=speedup, speedup_low=low, break_even=break_even)
+    assert bench_report.report(metrics).headline == [sentence]
