@@ -36,7 +36,7 @@ test-installed: $(VENV)/.extra-test
 lint: $(VENV)/.extra-lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
-	"$(BIN)/cython-lint" $(KERNEL_SOURCES)
+	PATH="$(BIN):$$PATH" cython-lint $(KERNEL_SOURCES)
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 

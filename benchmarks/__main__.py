@@ -4,13 +4,21 @@ from pathlib import Path
 
 import click
 
-from benchmarks import latency, orderings, workloads
+from benchmarks import communities, latency, orderings, workloads
 from benchmarks.graphs import THREADS, Selection
 from kernels.host import describe_host
 
 SUITES = {
     "pr": workloads.bench_pagerank,
     "bfs": workloads.bench_bfs,
+    "cc": workloads.bench_cc,
+    "sssp": workloads.bench_sssp,
+    "bc": workloads.bench_bc,
+    "tc": workloads.bench_tc,
+    "leiden": communities.bench_leiden,
+    "graphbrew": orderings.bench_graphbrew,
+    "gorder": orderings.bench_gorder,
+    "scaling": communities.bench_scaling,
     "rabbit": orderings.bench_rabbit,
     "rcm": orderings.bench_rcm,
     "latency": latency.bench_latency,

@@ -1,6 +1,7 @@
 """Our orderings beside GraphBrew's and SciPy's: the time they take, and what they achieve."""
 
 import statistics
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,15 @@ from kernels.workloads.pagerank import pagerank
 
 def bench_rabbit(selection: Selection, scratch: Path) -> None:
     _beside_graphbrew("RabbitOrder", "8", "8:csr", selection, scratch)
+
+
+def bench_graphbrew(selection: Selection, scratch: Path) -> None:
+    _beside_graphbrew("GraphBrewOrder", "12", "12", selection, scratch)
+
+
+def bench_gorder(selection: Selection, scratch: Path) -> None:
+    """The window is that of GraphBrew's current version. The large graphs take too long."""
+    _beside_graphbrew("GOrder, window 5", "9:5", "9", replace(selection, large=False), scratch)
 
 
 def bench_rcm(selection: Selection, scratch: Path) -> None:
@@ -56,8 +66,8 @@ def _beside_graphbrew(
     for name, graph in selection.shipped_and_shuffled():
         order = partial(find_order, graph, spec, threads=THREADS)
         memory = ratio(extra_mebibytes(order), graph.csr_bytes / 2**20)
-        repeats = 3 if graph.n_edges < 10**7 else 1
-        ours = median_seconds(order, repeats)
+        repeats = 3 if graph.n_edges < 10**6 else 1
+        ours = median_seconds(order, 3 if graph.n_edges < 10**7 else 1)
         if converter is None:
             table.add(name, ours, None, None, None, memory, None)
             continue
@@ -79,5 +89,7 @@ def _pagerank_ratio(graph: Graph, first: Int32s, second: Int32s) -> float:
         partial(pagerank, graph.relabelled(order), tolerance=0, threads=THREADS)
         for order in (first, second)
     )
-    on_first, on_second = take_turns(*(partial(seconds_of, run) for run in runs), rounds=9)
+    on_first, on_second = take_turns(
+        *(partial(seconds_of, run) for run in runs), rounds=9 if graph.n_edges < 10**7 else 3
+    )
     return on_first / on_second

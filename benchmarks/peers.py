@@ -1,5 +1,6 @@
 """Run peers that are separate programs. Each is on PATH, or in a folder that a variable names."""
 
+import importlib
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +40,15 @@ def find_program(name: str, folder_variable: str | None = None) -> str | None:
     return path
 
 
+def find_module(name: str) -> Any:
+    """The imported package, or None after saying that it is missing."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        print(f"\nMissing peer: {name} (pip install {name}).")
+        return None
+
+
 def run(*command: str | Path | float) -> Output:
     """Run a peer. Its peak memory is measured by GNU time, where that is installed."""
     environment = {**os.environ, "OMP_NUM_THREADS": str(THREADS)}
@@ -48,10 +59,11 @@ def run(*command: str | Path | float) -> Output:
         return Output(text, int(usage.read() or 0) / 1024)
 
 
-def write_serialised(graph: Graph, path: Path) -> Path:
-    """An undirected graph as GAP's .sg, with the trailing ids that GraphBrew expects."""
+def write_serialised(graph: Graph, path: Path, weights: Any = None) -> Path:
+    """An undirected graph as GAP's .sg or .wsg, with the trailing ids that GraphBrew expects."""
+    arcs = graph.indices if weights is None else np.stack([graph.indices, weights], 1, dtype="i4")
     with path.open("wb") as file:
         file.write(struct.pack("<?qq", False, graph.n_arcs, graph.n_vertices))
-        for array in (graph.indptr, graph.indices, np.arange(graph.n_vertices, dtype=np.int32)):
+        for array in (graph.indptr, arcs, np.arange(graph.n_vertices, dtype=np.int32)):
             array.tofile(file)
     return path

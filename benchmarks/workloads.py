@@ -9,9 +9,13 @@ from benchmarks import peers
 from benchmarks.graphs import THREADS, Selection
 from benchmarks.measure import Table, median_seconds, ratio, take_turns
 from kernels.graph import Graph
+from kernels.workloads.betweenness import sampled_betweenness
 from kernels.workloads.bfs import bfs
+from kernels.workloads.components import connected_components
 from kernels.workloads.harness import pick_sources
 from kernels.workloads.pagerank import pagerank
+from kernels.workloads.sssp import arc_lengths, bucket_width, sssp
+from kernels.workloads.triangles import count_triangles
 
 Case = tuple[Callable[[], object], list[str]]
 """Our call, and the arguments that make GAP's program do the same."""
@@ -36,6 +40,43 @@ def bench_bfs(selection: Selection, scratch: Path) -> None:
     _compare("BFS, four sources", "bfs", searches, selection, scratch)
 
 
+def bench_cc(selection: Selection, scratch: Path) -> None:
+    def components(graph: Graph) -> list[Case]:
+        return [(partial(connected_components, graph, threads=THREADS), [])]
+
+    _compare("Connected components", "cc", components, selection, scratch)
+
+
+def bench_sssp(selection: Selection, scratch: Path) -> None:
+    def search(graph: Graph) -> list[Case]:
+        source, lengths = _largest_hub(graph), arc_lengths(graph)
+        arguments = ["-r", str(source), "-d", str(bucket_width(graph, lengths))]
+        return [(partial(sssp, graph, lengths, source, threads=THREADS), arguments)]
+
+    _compare("SSSP, with the same lengths and delta", "sssp", search, selection, scratch)
+
+
+def bench_bc(selection: Selection, scratch: Path) -> None:
+    def dependencies(graph: Graph) -> list[Case]:
+        source = _largest_hub(graph)
+        return [
+            (partial(sampled_betweenness, graph, [source], threads=THREADS), ["-r", str(source)])
+        ]
+
+    _compare("Betweenness, one source", "bc", dependencies, selection, scratch)
+
+
+def bench_tc(selection: Selection, scratch: Path) -> None:
+    def triangles(graph: Graph) -> list[Case]:
+        return [(partial(count_triangles, graph, threads=THREADS), [])]
+
+    _compare("Triangle counting", "tc", triangles, selection, scratch)
+
+
+def _largest_hub(graph: Graph) -> int:
+    return int(graph.degrees().argmax())
+
+
 def _compare(
     title: str,
     program: str,
@@ -46,20 +87,25 @@ def _compare(
     gap = peers.find_program(program, "BENCH_GAP")
     table = Table(title, "Ours (ms)", "GAP (ms)", "GAP / ours")
     for name, graph in selection.shipped_and_shuffled():
-        file, cases = peers.write_serialised(graph, scratch / "graph.sg"), cases_for(graph)
+        weights = arc_lengths(graph) if program == "sssp" else None
+        file = scratch / ("graph.sg" if weights is None else "graph.wsg")
+        peers.write_serialised(graph, file, weights)
+        cases, repeats = cases_for(graph), 3 if graph.n_edges < 10**7 else 1
         ours, theirs = take_turns(
-            partial(_time_ours, cases), partial(_time_gap, gap, file, cases), rounds=3
+            partial(_time_ours, cases, repeats),
+            partial(_time_gap, gap, file, cases, repeats),
+            rounds=1 if program == "tc" else 3,
         )
         table.add(name, 1000 * ours, 1000 * theirs or None, ratio(theirs, ours))
     table.finish()
 
 
-def _time_ours(cases: list[Case]) -> float:
-    return sum(median_seconds(call) for call, _ in cases)
+def _time_ours(cases: list[Case], repeats: int) -> float:
+    return sum(median_seconds(call, repeats) for call, _ in cases)
 
 
-def _time_gap(program: str | None, file: Path, cases: list[Case]) -> float:
+def _time_gap(program: str | None, file: Path, cases: list[Case], repeats: int) -> float:
     if program is None:
         return 0
-    outputs = (peers.run(program, "-f", file, "-n", 3, *arguments) for _, arguments in cases)
+    outputs = (peers.run(program, "-f", file, "-n", repeats, *arguments) for _, arguments in cases)
     return sum(statistics.median(output.numbers("Trial Time:")) for output in outputs)

@@ -15,7 +15,7 @@ admin.site.site_header = admin.site.site_title = "GraphBrew admin"
 class _RecordAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     editable: tuple[str, ...] = ()
     # Stored files have no public address, so the admin must not link to them.
-    exclude = ("upload", "stored", "file")
+    exclude = ("upload", "stored", "file", "inputs")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 from jobs.protocol import STORED_GRAPH_FILE, Request, Result, SavedFile
 from kernels import progress
-from kernels.errors import GraphBrewError
+from kernels.errors import GraphBrewError, InputError
 from kernels.io import LoadedGraph, load_graph
 from kernels.io.output import write_atomically
 from kernels.io.stored import open_stored, save_stored
@@ -25,10 +25,16 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 
 
 class _Folder(Workspace):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, inputs: dict[str, str]) -> None:
         super().__init__()
-        self.path = path
+        self.path, self._inputs = path, inputs
         self.files: list[SavedFile] = []
+
+    def locate(self, name: str) -> Path:
+        """A name never reaches the worker's file system."""
+        if name not in self._inputs:
+            raise InputError(f"{name} was deleted before the run started")
+        return Path(self._inputs[name])
 
     def store(self, kind: ArtifactKind, name: str, content: Content) -> None:
         write_atomically(self.path / name, content())
@@ -55,7 +61,7 @@ class _Channel:
 def carry_out(request: Request) -> Result:
     operation = find_operation(request["operation"])
     params = operation.params.parse(request["params"])
-    folder = _Folder(Path(request["folder"]))
+    folder = _Folder(Path(request["folder"]), request["inputs"])
     graph_hash, loading_share = None, 0.0 if "stored" in request else 0.8
     with progress.phase("Loading the graph", 0, loading_share):
         if stored := request.get("stored"):

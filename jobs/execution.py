@@ -70,10 +70,16 @@ def _execute_claimed(job: Graph | Run) -> None:
 
 def _request_for(job: Graph | Run, scratch: Path) -> Request:
     request = Request(
-        operation="info", params={}, folder=str(scratch), memory_limit=settings.JOB_MEMORY_LIMIT
+        operation="info",
+        params={},
+        inputs={},
+        folder=str(scratch),
+        memory_limit=settings.JOB_MEMORY_LIMIT,
     )
     if isinstance(job, Run):
         request["operation"], request["params"] = job.operation, job.params
+        for file in job.inputs.all():
+            request["inputs"][file.reference] = str(storage.local_copy(file.file, scratch))
         request["stored"] = StoredGraph(
             path=str(storage.local_copy(job.graph.stored, scratch)),
             format=job.graph.metrics["format"],

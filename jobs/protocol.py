@@ -29,6 +29,8 @@ class Request(TypedDict):
     params: dict[str, Any]
     folder: str
     memory_limit: int
+    inputs: dict[str, str]
+    """The path of each file that the parameters name."""
     upload: NotRequired[Upload]
     stored: NotRequired[StoredGraph]
 

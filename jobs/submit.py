@@ -13,6 +13,7 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from jobs.celery import WORK_TASK, app
+from jobs.inputs import find_input
 from jobs.models import Graph, Run
 from kernels.errors import InputError
 from kernels.io.source import COMPRESSIONS, format_suffix
@@ -59,9 +60,12 @@ def submit_run(owner: User, graph: Graph, operation: str, params: Mapping[str, A
     if not graph.succeeded:
         why = "could not be loaded" if graph.is_finished else "is still loading"
         raise GraphNotReadyError(f"graph {graph.pk} {why}")
-    run = Run.objects.create(
-        owner=owner, graph=graph, operation=operation, params=checked.model_dump()
-    )
+    inputs = [find_input(graph, name) for name in checked.input_files()]
+    with transaction.atomic():
+        run = Run.objects.create(
+            owner=owner, graph=graph, operation=operation, params=checked.model_dump()
+        )
+        run.inputs.set(inputs)
     transaction.on_commit(nudge_workers)
     return run
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from cython.parallel cimport prange, threadid
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memmove
 
-from kernels.native.arrays cimport Csr, arcs_of, csr_of, float64s, int32s, int64s
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, float64s, int32s, int64s
 from kernels.native.machine cimport prefetch, share_start, team_for
 from kernels.native.rng cimport mix
 from kernels.native.sorting cimport Row, counts_to_cursors, row_at, sort_row
@@ -167,6 +167,34 @@ def relabel(graph, new_to_old, old_to_new, int threads):
             memmove(row.weights, old.weights + first, length * sizeof(double))
         sort_row(row, length, row_at(spare.row, threadid() * longest))
     return indptr, arcs.ids, arcs.weights
+
+
+def induced(graph, members, positions, int32_t first):
+    """Return indptr and indices among `members`, whose `positions` run from `first` without gaps."""
+    cdef Csr whole = csr_of(graph)
+    cdef const int32_t* member = int32s(members)
+    cdef const int32_t* position = int32s(positions)
+    cdef uint32_t vertex, local, count = len(members)
+    cdef int64_t i, total = 0, longest = 0
+    with nogil:
+        for vertex in range(count):
+            total += degree_of(&whole, member[vertex])
+            longest = max(longest, degree_of(&whole, member[vertex]))
+    indptr = np.zeros(count + 1, np.int64)
+    cdef int64_t* starts = int64s(indptr)
+    cdef _Rows arcs = _Rows(total + 1, False), spare = _Rows(longest, False)
+    with nogil:
+        total = 0
+        for vertex in range(count):
+            if vertex + 4 < count:
+                prefetch(whole.indices + whole.indptr[member[vertex + 4]])
+            for i in range(whole.indptr[member[vertex]], whole.indptr[member[vertex] + 1]):
+                local = position[whole.indices[i]] - first
+                arcs.row.ids[total] = local
+                total += local < count
+            sort_row(row_at(arcs.row, starts[vertex]), total - starts[vertex], spare.row)
+            starts[vertex + 1] = total
+    return indptr, arcs.ids[:total]
 
 
 def fingerprint(graph, names, bint backwards, int threads):

@@ -7,8 +7,9 @@ from ninja.pagination import paginate
 from pydantic import Field
 
 from graphbrew_web.api.auth import ApiRequest
-from graphbrew_web.api.schemas import GraphOut
-from jobs.models import Graph
+from graphbrew_web.api.schemas import ArtifactOut, GraphOut
+from jobs.inputs import store_input
+from jobs.models import Artifact, Graph
 from jobs.submit import submit_generated, submit_upload
 from kernels.operations.generate import GenerateParams
 from kernels.operations.info import ReadParams
@@ -39,6 +40,12 @@ def generate_graph(request: ApiRequest, recipe: Body[GenerateIn]) -> Status[Grap
     """Make a seeded graph."""
     params = GenerateParams.parse(recipe.model_dump(exclude={"name"}))
     return Status(201, submit_generated(request.auth, params, recipe.name))
+
+
+@router.post("graphs/{int:id}/files", response={201: ArtifactOut})
+def upload_input(request: ApiRequest, id: int, file: File[UploadedFile]) -> Status[Artifact]:
+    """Upload a file, such as a mapping, that runs on this graph can name by its `reference`."""
+    return Status(201, store_input(get_object_or_404(Graph, pk=id), file))
 
 
 @router.get("graphs", response=list[GraphOut])

@@ -12,6 +12,7 @@ from jobs.models import Artifact, Graph, Job, Run, State
 class ArtifactOut(Schema):
     id: int
     name: str
+    reference: str
     description: str
     media_type: str
     size: int

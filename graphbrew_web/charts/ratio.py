@@ -1,6 +1,14 @@
 """Bars that grow from 1, with their intervals."""
 
-from graphbrew_web.charts.style import Figure, as_text, axis, colour_of, figure
+from graphbrew_web.charts.style import (
+    Figure,
+    as_text,
+    axis,
+    category_axis,
+    colour_of,
+    figure,
+    reference_line,
+)
 from kernels.operations.report import Estimate, RatioChart
 
 _WIDEST_WHISKER = 1.5  # times the largest value; a wild interval must not flatten every bar
@@ -38,34 +46,20 @@ def ratio_figure(chart: RatioChart) -> Figure:
             "thickness": 1.2,
             "width": 3,
         },
-        "hovertext": [_describe(estimate) for estimate in estimates],
+        "hovertext": [describe(estimate) for estimate in estimates],
         "hoverinfo": "text",
     }
     margin = 0.04 * (right - left)
-    ticks = {"tickvals": rows, "range": [len(rows) - 0.5, -0.5], "showgrid": False}
     return figure(
         [bars, whiskers],
         height=70 + 30 * max(2, len(rows)),
         hovermode="y",
         xaxis=axis(chart.axis, range=[left - margin, right + margin], ticksuffix="×"),
-        yaxis=axis(
-            "", ticktext=[as_text(e.label) for e in estimates], ticklabelstandoff=8, **ticks
-        ),
+        yaxis=category_axis([estimate.label for estimate in estimates]),
         annotations=[_value_label(row, value) for row, value in enumerate(values)],
-        shapes=[_BASELINE],
+        shapes=[reference_line("x", 1)],
         margin={"l": 8, "r": 52, "t": 8, "b": 8},
     )
-
-
-_BASELINE = {
-    "type": "line",
-    "x0": 1,
-    "x1": 1,
-    "yref": "paper",
-    "y0": 0,
-    "y1": 1,
-    "line": {"color": colour_of(0), "width": 1.5},
-}
 
 
 def _value_label(row: int, value: float) -> dict[str, object]:
@@ -73,6 +67,6 @@ def _value_label(row: int, value: float) -> dict[str, object]:
     return {"text": f"{value:.2f}×", "showarrow": False, **place}
 
 
-def _describe(estimate: Estimate) -> str:
+def describe(estimate: Estimate) -> str:
     interval = "" if estimate.low is None else f" ({estimate.low:.2f} to {estimate.high:.2f})"
     return f"{as_text(estimate.label)}: {estimate.value:.2f}×{interval}"

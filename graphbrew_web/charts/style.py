@@ -27,6 +27,32 @@ def axis(title: str, /, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": as_text(title)}, "automargin": True, "zeroline": False, **settings}
 
 
+def category_axis(labels: list[str], downwards: bool = True, **settings: Any) -> dict[str, Any]:
+    """Positions 0, 1, 2... with labels, which may then repeat or look like numbers."""
+    extent = [-0.5, len(labels) - 0.5]
+    return axis(
+        "",
+        tickvals=list(range(len(labels))),
+        ticktext=[as_text(label if len(label) < 36 else label[:34] + "…") for label in labels],
+        range=extent[::-1] if downwards else extent,
+        showgrid=False,
+        ticklabelstandoff=8,
+        **settings,
+    )
+
+
+def reference_line(along: str, value: float) -> dict[str, Any]:
+    """A line across the whole plot where the axis `along`, "x" or "y", has `value`."""
+    across = "y" if along == "x" else "x"
+    ends = {f"{along}0": value, f"{along}1": value, f"{across}0": 0, f"{across}1": 1}
+    return {
+        "type": "line",
+        f"{across}ref": "paper",
+        "line": {"color": _PALETTE[0], "width": 1.5},
+        **ends,
+    }
+
+
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
     shared = {
         "height": height,

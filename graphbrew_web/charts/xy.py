@@ -2,31 +2,52 @@
 
 from typing import Any
 
-from graphbrew_web.charts.style import Figure, as_text, axis, colour_of, figure
-from kernels.operations.report import XYChart
+from graphbrew_web.charts.style import Figure, as_text, axis, colour_of, figure, reference_line
+from kernels.operations.report import Series, XYChart
 
 
 def xy_figure(chart: XYChart) -> Figure:
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers" if chart.lines else "markers",
-            "name": as_text(series.label),
-            "x": series.x,
-            "y": series.y,
-            "marker": {"color": colour_of(series.series), "size": 7},
-            "line": {"color": colour_of(series.series), "width": 2},
-            "hovertemplate": "%{x:,.4~r}, %{y:,.4~r}",
-        }
-        for series in chart.series
-    ]
+    xs, ys = ([value for s in chart.series for value in getattr(s, name)] for name in "xy")
+    is_named = len(chart.series) > 1
     return figure(
-        traces,
+        [_trace(series, chart.lines, is_named) for series in chart.series]
+        + [_marks(series) for series in chart.series if series.marks],
         height=340,
-        showlegend=len(traces) > 1,
-        xaxis=axis(chart.x_axis, **_scale(chart.log_x, [v for s in chart.series for v in s.x])),
-        yaxis=axis(chart.y_axis, **_scale(chart.log_y, [v for s in chart.series for v in s.y])),
+        showlegend=is_named,
+        legend={"font": {"size": 11}, "tracegroupgap": 0},
+        xaxis=axis(chart.x_axis, **_scale(chart.log_x, xs)),
+        yaxis=axis(chart.y_axis, **({} if chart.reference_y else _scale(chart.log_y, ys))),
+        shapes=[reference_line("y", chart.reference_y)] if chart.reference_y else [],
     )
+
+
+def _trace(series: Series, lines: bool, is_named: bool) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": ("lines" if len(series.x) > 12 else "lines+markers") if lines else "markers",
+        "name": as_text(series.label),
+        "legendgroup": as_text(series.label),
+        "x": series.x,
+        "y": series.y,
+        "marker": {"color": colour_of(series.series), "size": 11 if len(series.x) == 1 else 7},
+        "line": {"color": colour_of(series.series), "width": 2},
+        "hovertemplate": "%{fullData.name}: " * is_named + "%{x:,.3~r}, %{y:,.3~r}<extra></extra>",
+    }
+
+
+def _marks(series: Series) -> dict[str, Any]:
+    x, y, texts = zip(*series.marks, strict=True)
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "legendgroup": as_text(series.label),
+        "showlegend": False,
+        "x": x,
+        "y": y,
+        "marker": {"color": colour_of(series.series), "size": 11, "symbol": "diamond"},
+        "hovertext": [as_text(text) for text in texts],
+        "hoverinfo": "text",
+    }
 
 
 def _scale(logarithmic: bool, values: list[float]) -> dict[str, Any]:

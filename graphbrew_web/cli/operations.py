@@ -53,7 +53,7 @@ def _to_click(parameter: Parameter) -> click.Parameter:
     text = parameter.help
     if parameter.type is bool:
         first = parameter.flags[0]
-        flags = [f"{first}/--no{first[1:]}"] if parameter.default else parameter.flags
+        flags = [f"{first}/--no{first[1:]}"] if parameter.default is not False else parameter.flags
         return click.Option([*flags, parameter.name], is_flag=True, default=None, help=text)
     if choices:
         named = (f"{choice.value} ({choice.label})" for choice in parameter.ui.choices)

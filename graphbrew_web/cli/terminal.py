@@ -55,7 +55,7 @@ def print_report(report: Report) -> None:
         for tile in report.tiles:
             tiles.add_row(tile.label, tile.value, text.Text(tile.note, "dim"))
         console.print("", tiles)
-    for section in report.sections:
+    for section in report.all_sections():
         if not isinstance(section, Table):
             continue
         shown = [

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from kernels.operations.parameters import Parameter, ParameterError, Params
+from kernels.operations.parameters import Choice, Parameter, ParameterError, Params, Ui
 
 _TYPED_SUFFIX = "_typed"
 
@@ -18,24 +18,33 @@ class ParamsForm(forms.Form):
         super().__init__(data, files)
         self._model = model
         self._parameters = model.describe()
-        self._advanced: set[str] = set()
+        self._placement: dict[str, Ui] = {}
         for parameter in self._parameters:
-            fields = {parameter.name: _field_for(parameter)}
-            if parameter.ui.free_text:
-                fields[parameter.name + _TYPED_SUFFIX] = forms.CharField(
-                    label="Others, separated by spaces" if parameter.many else "Or type one",
-                    help_text=parameter.help,
-                    required=False,
-                )
+            fields = self._fields_for(parameter)
             self.fields.update(fields)
-            if parameter.ui.advanced:
-                self._advanced.update(fields)
+            self._placement |= dict.fromkeys(fields, parameter.ui)
+
+    def _fields_for(self, parameter: Parameter) -> dict[str, forms.Field]:
+        fields = {parameter.name: _field_for(parameter)}
+        if parameter.ui.free_text:
+            fields[parameter.name + _TYPED_SUFFIX] = forms.CharField(
+                label="Others, separated by spaces" if parameter.many else "Or type one",
+                help_text=parameter.help,
+                required=False,
+            )
+        return fields
 
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self._advanced]
+        placed = ((field, self._placement.get(field.name, Ui())) for field in self)
+        return [field for field, ui in placed if not (ui.advanced or ui.buttons)]
 
     def advanced_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name in self._advanced]
+        return [field for field in self if self._placement.get(field.name, Ui()).advanced]
+
+    def buttons(self) -> list[tuple[str, Choice]]:
+        return [
+            (p.name, choice) for p in self._parameters if p.ui.buttons for choice in p.ui.choices
+        ]
 
     def has_advanced_errors(self) -> bool:
         return any(field.errors for field in self.advanced_fields())
@@ -43,11 +52,14 @@ class ParamsForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        values = {parameter.name: self._value_of(parameter) for parameter in self._parameters}
+        # What was left at its default is left out, so that a preset can fill it in.
+        values = {
+            parameter.name: value
+            for parameter in self._parameters
+            if (value := self._value_of(parameter)) not in (None, "", parameter.default)
+        }
         try:
-            self.params = self._model.parse(
-                {k: v for k, v in values.items() if v not in (None, "")}
-            )
+            self.params = self._model.parse(values)
         except ParameterError as error:
             for name, cause in error.problems.items():
                 typed = name + _TYPED_SUFFIX

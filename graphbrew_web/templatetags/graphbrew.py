@@ -11,14 +11,14 @@ from django.utils.html import format_html, format_html_join, json_script
 from graphbrew_web.charts import figure_for
 from graphbrew_web.charts.style import colour_of
 from kernels import wording
-from kernels.operations.report import Gallery, Section, Table
+from kernels.operations.report import Gallery, Section, Table, Tabs
 
 register = template.Library()
 register.filter("duration", wording.duration)
 register.filter("byte_size", wording.byte_size)
 register.filter("colour", colour_of)
 
-_SECTION_TEMPLATES: dict[type[Section], str] = {Table: "table", Gallery: "gallery"}
+_SECTION_TEMPLATES: dict[type[Section], str] = {Table: "table", Gallery: "gallery", Tabs: "tabs"}
 
 
 @register.filter

@@ -6,11 +6,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from graphbrew_web.forms.graphs import GenerateForm, UploadForm
-from graphbrew_web.forms.params import ParamsForm
+from graphbrew_web.forms.runs import RunForm
 from graphbrew_web.samples import SAMPLES
 from graphbrew_web.views import common
 from graphbrew_web.views.common import Request
 from graphbrew_web.views.home import render_home
+from jobs.inputs import store_input
 from jobs.models import Artifact, Finding, Graph
 from jobs.submit import submit_generated, submit_run, submit_upload
 from kernels.operations import OPERATIONS, info
@@ -58,15 +59,17 @@ def generate(request: Request) -> HttpResponse:
 def detail(request: Request, pk: int) -> HttpResponse:
     graph = get_object_or_404(Graph, pk=pk)
     operation = _offered(request.GET.get("operation", next(iter(_OFFERED))))
-    return _render_graph(request, graph, operation, ParamsForm(operation.params))
+    return _render_graph(request, graph, operation, RunForm(operation.params, graph))
 
 
 @require_POST
 def start_run(request: Request, pk: int, operation: str) -> HttpResponse:
     graph, declaration = get_object_or_404(Graph, pk=pk), _offered(operation)
-    form = ParamsForm(declaration.params, request.POST, request.FILES)
+    form = RunForm(declaration.params, graph, request.POST, request.FILES)
     if not (graph.succeeded and form.is_valid()):
         return _render_graph(request, graph, declaration, form, status=400)
+    for file in form.uploads:
+        store_input(graph, file)
     run = submit_run(request.user, graph, operation, form.params.model_dump())
     return redirect("run", run.pk)
 
@@ -88,7 +91,7 @@ def _offered(name: str) -> Operation[Any]:
 
 
 def _render_graph(
-    request: Request, graph: Graph, operation: Operation[Any], form: ParamsForm, status: int = 200
+    request: Request, graph: Graph, operation: Operation[Any], form: RunForm, status: int = 200
 ) -> HttpResponse:
     context: dict[str, Any] = {"graph": graph}
     if not graph.is_finished:

@@ -7,7 +7,7 @@ from jobs.models.run import Run
 
 
 class Artifact(models.Model):
-    """A file made by a run or, without one, by loading the graph."""
+    """A file made by a run or, without one, made by loading the graph or uploaded for it."""
 
     graph = models.ForeignKey(Graph, models.CASCADE, related_name="+")
     run = models.ForeignKey(Run, models.CASCADE, related_name="artifacts", null=True, blank=True)
@@ -26,6 +26,11 @@ class Artifact(models.Model):
     @property
     def is_picture(self) -> bool:
         return self.media_type == "image/png"
+
+    @property
+    def reference(self) -> str:
+        """What a run's parameters call it."""
+        return f"run-{self.run_id}/{self.name}" if self.run_id else self.name
 
     @property
     def download_name(self) -> str:

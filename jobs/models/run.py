@@ -14,6 +14,12 @@ class Run(Job):
     graph = models.ForeignKey(Graph, models.CASCADE, related_name="runs")
     operation = models.CharField(max_length=40)
     params = models.JSONField(default=dict, blank=True, help_text="Defaults are filled in.")
+    inputs: "models.ManyToManyField[Any, Any]" = models.ManyToManyField(
+        "Artifact",
+        related_name="readers",
+        blank=True,
+        help_text="The files that its parameters name.",
+    )
     headline = models.TextField(blank=True)
 
     def __str__(self) -> str:

@@ -90,7 +90,7 @@ class TextSource:
 
     def _utf8_chunks(self, size: int) -> Iterator[bytes]:
         decoder = None
-        for index, chunk in enumerate(self._raw_chunks(size)):
+        for index, chunk in enumerate(self.raw_chunks(size)):
             if index == 0:
                 encoding = next((e for bom, e in _MARKED_ENCODINGS if chunk.startswith(bom)), None)
                 decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
@@ -107,14 +107,17 @@ class TextSource:
             if chunk:
                 yield chunk
 
-    def _raw_chunks(self, size: int) -> Iterator[bytes]:
+    def raw_chunks(self, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+        """Decompressed, but otherwise as they are."""
         try:
             if self.path.exists() and not self.path.is_file():
                 raise self.error("it is a folder or a pipe, not a regular file")
             with self.path.open("rb") as raw:
                 total, head = max(1, self.path.stat().st_size), raw.peek(8)
                 openers = (op for magic, op in COMPRESSIONS.values() if head.startswith(magic))
-                opener = next(openers, None)
+                # Raw integers can begin like a compressed file by chance.
+                is_raw = self.name.lower().endswith(".so")
+                opener = None if is_raw else next(openers, None)
                 with closing(opener(raw) if opener else raw) as stream:
                     while chunk := stream.read(size):
                         yield chunk

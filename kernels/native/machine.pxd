@@ -18,6 +18,9 @@ cdef extern from * nogil:
     int leading_zeros "__builtin_clzll"(uint64_t word)
     int count_bits "__builtin_popcountll"(uint64_t word)
 
+cdef enum:
+    CACHED_VERTICES = 1 << 17  # a few bytes for each still fit in L2, so prefetching is no gain
+
 
 cdef inline int team_for(int64_t work, int threads) noexcept nogil:
     # Waking a thread costs about as much as visiting a few thousand edges.

@@ -6,7 +6,7 @@ from cython.parallel cimport prange
 from libc.stdint cimport INT32_MAX, uint8_t
 from libc.string cimport memcpy, memset
 
-from kernels.native.arrays cimport int32s, int64s
+from kernels.native.arrays cimport float64s, int32s, int64s
 from kernels.native.machine cimport share_start, team_for
 
 cdef enum:
@@ -134,3 +134,16 @@ cdef void counts_to_cursors(
             counts[slot], total = total, total + counts[slot]
     if key_starts:
         key_starts[n_keys] = total
+
+
+def sum_by_key(keys, values, int64_t n_keys):
+    """NumPy's bincount for int32 keys below `n_keys`, without its 64-bit copy of them."""
+    sums = np.zeros(n_keys)
+    cdef const int32_t* key = int32s(keys)
+    cdef const double* value = float64s(values)
+    cdef double* total = float64s(sums)
+    cdef int64_t i, count = len(keys)
+    with nogil:
+        for i in range(count):
+            total[key[i]] += value[i]
+    return sums

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
 from kernels import wording
@@ -13,12 +14,21 @@ P = TypeVar("P", bound=Params)
 Metrics = dict[str, Any]
 Content = Callable[[], Iterable[bytes]]
 
+_TEMPLATES = {
+    "count": "{:,}",
+    "number": "{:,.2f}",
+    "score": "{:.4f}",
+    "significant": "{:.3g}",
+    "ratio": "{:.2f}×",
+    "share": "{:.1%}",
+}
+
 
 @dataclass(frozen=True)
 class Metric:
     key: str
     label: str
-    unit: Literal["count", "number", "seconds", "bytes", "ratio", "share"]
+    unit: Literal["count", "number", "score", "significant", "seconds", "bytes", "ratio", "share"]
     better: Literal["lower", "higher"] | None = None
 
     def show(self, value: float | None) -> str:
@@ -28,8 +38,7 @@ class Metric:
             return wording.duration(value)
         if self.unit == "bytes":
             return wording.byte_size(value)
-        templates = {"count": "{:,}", "number": "{:,.2f}", "ratio": "{:.2f}×", "share": "{:.1%}"}
-        return templates[self.unit].format(value)
+        return _TEMPLATES[self.unit].format(value)
 
     def tile(self, metrics: Metrics, note: str = "") -> Tile:
         return Tile(self.label, self.show(metrics[self.key]), note)
@@ -56,6 +65,10 @@ class Workspace:
         """Offer a file and get its name. `content` is called only if the file is wanted."""
         self.store(kind, stem + kind.suffix, content)
         return stem + kind.suffix
+
+    def locate(self, name: str) -> Path:
+        """Where to read a file that a parameter names."""
+        return Path(name)
 
     def store(self, kind: ArtifactKind, name: str, content: Content) -> None:
         """Subclasses write the files that they want."""

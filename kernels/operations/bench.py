@@ -1,29 +1,36 @@
 """Measure what orderings gain on workloads."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from kernels import progress
 from kernels.dtypes import Int32s
+from kernels.graph import Graph
 from kernels.host import describe_host
 from kernels.io import LoadedGraph
 from kernels.locality import measure_locality
-from kernels.operations import bench_report, orderings
-from kernels.operations.base import Metrics, Operation, Workspace
+from kernels.operations import bench_report
+from kernels.operations.base import ArtifactKind, Metrics, Operation, Workspace
 from kernels.operations.orderings import (
     CHOICES,
     LABELLED_MAPPING,
+    MAPPING_FILE,
     SPEC_HELP,
     TEXT_MAPPING,
+    InDegree,
     Shuffle,
     Spec,
+    file_stem,
+    files_of,
+    save_mapping,
+    starting_point,
 )
 from kernels.operations.parameters import Choice, Params, Seed, Threads, Ui
 from kernels.operations.pictures import PICTURE, save_picture
 from kernels.permutation import invert
-from kernels.reorder import parse_spec, reorder_graph
-from kernels.threads import resolve_threads
+from kernels.reorder import OrderingSpec, apply_spec, parse_spec
+from kernels.workloads.cache_model import hit_rates, modelled_caches
 from kernels.workloads.catalog import WORKLOADS, find_workload
 from kernels.workloads.harness import Harness, Measurement, pick_sources
 
@@ -31,13 +38,29 @@ _WithoutRepeats = AfterValidator(lambda items: list(dict.fromkeys(items)))
 _WorkloadName = Annotated[str, AfterValidator(lambda name: find_workload(name).name)]
 
 
+_SWEEPS: dict[str, dict[str, Any]] = {
+    "quick": {"orderings": ["0", "5", "8", "11"], "workloads": ["pr", "bfs"], "trials": 5},
+    "thorough": {"orderings": [choice.value for choice in CHOICES], "workloads": list(WORKLOADS)},
+}
+_SWEEP_CHOICES = (
+    Choice("quick", "Quick sweep", "DBG, RabbitOrder and RCM, on PageRank and BFS"),
+    Choice("thorough", "Thorough sweep", "Every ordering on every workload"),
+)
+
+
 class BenchParams(Params):
     orderings: Annotated[
         list[Spec],
         Field(min_length=1, max_length=50, description=SPEC_HELP),
         _WithoutRepeats,
-        Ui(flags=("-o", "--ordering"), choices=CHOICES, free_text=True, advanced=True),
-    ] = ["0", "2", "3", "4", "5", "6", "7", "8", "11"]
+        Ui(
+            flags=("-o", "--ordering"),
+            choices=CHOICES,
+            free_text=True,
+            advanced=True,
+            attachment=MAPPING_FILE,
+        ),
+    ] = ["0", "2", "3", "4", "5", "6", "7", "8", "11", "12"]
     workloads: Annotated[
         list[_WorkloadName],
         Field(min_length=1, description="What to time under each ordering."),
@@ -48,7 +71,13 @@ class BenchParams(Params):
             advanced=True,
         ),
     ] = ["pr", "bfs"]
+    sweep: Annotated[
+        Literal["quick", "thorough"] | None,
+        Field(description="Other defaults for the orderings, workloads and trials."),
+        Ui(choices=_SWEEP_CHOICES, buttons=True),
+    ] = None
     shuffle: Shuffle = False
+    in_degree: InDegree = False
     trials: Annotated[
         int,
         Field(ge=1, le=1000, description="More trials give narrower intervals."),
@@ -57,64 +86,86 @@ class BenchParams(Params):
     seed: Seed = 0
     threads: Threads = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_sweep(cls, values: Any) -> Any:
+        return _SWEEPS.get(str(values.get("sweep")), {}) | dict(values)
 
-def run(loaded: LoadedGraph, params: BenchParams, workspace: Workspace) -> Metrics:
-    threads = resolve_threads(params.threads)
-    start, file_ids = orderings.starting_point(loaded.graph, params.shuffle, params.seed, threads)
-    with progress.phase("Checking the baseline", 0, 0.05):
-        sources = invert(file_ids)[pick_sources(loaded.graph, params.seed)]
-        harness = Harness(
+    def specs(self) -> list[OrderingSpec]:
+        return [parse_spec(text) for text in self.orderings]
+
+    def input_files(self) -> list[str]:
+        return files_of(self.specs())
+
+
+class _Sweep:
+    """Measures one ordering after another against the same baseline."""
+
+    def __init__(self, graph: Graph, params: BenchParams, workspace: Workspace) -> None:
+        self._graph, self._workspace = graph, workspace
+        self._mappings: dict[str, Int32s] = {}
+        start, self.context = starting_point(graph, params, workspace)
+        sources = pick_sources(graph, params.seed)
+        if self.context.file_ids is not None:
+            sources = invert(self.context.file_ids)[sources]
+        threads = self.context.threads
+        self._harness = Harness(
             start, params.workloads, trials=params.trials, threads=threads, sources=sources
         )
-    start = harness.graph
-    baseline = {
-        **measure_locality(start, threads)._asdict(),
-        "picture": save_picture(workspace, "before", start, threads),
-    }
-    contenders = [spec for spec in map(parse_spec, params.orderings) if not spec.is_original]
-    rows: dict[str, list[Metrics]] = {}
-    mappings: dict[str, Int32s] = {}
-    for index, spec in enumerate(contenders):
-        step = f"{spec.title} ({index + 1} of {len(contenders)})"
-        with (
-            progress.phase(None, 0.05, 1),
-            progress.phase(None, *progress.share(index, len(contenders))),
-        ):
-            with progress.phase(f"Ordering with {step}", 0, 0.2):
-                result = reorder_graph(start, spec, seed=params.seed, threads=threads)
-            with progress.phase(f"Timing {step}", 0.2, 1):
-                measurements = harness.measure(result)
-        stem = _unused_stem(spec.title, mappings)
-        mappings[stem] = file_ids[result.new_to_old]
-        shared = {
-            **measure_locality(result.graph, threads)._asdict(),
-            "picture": save_picture(workspace, stem, result.graph, threads),
-            "mapping": orderings.save_mapping(
-                workspace, TEXT_MAPPING, stem, mappings[stem], loaded.graph
-            ),
+        self.baseline = self._describe(self._harness.graph, "before")
+
+    def measure(self, spec: OrderingSpec, position: str) -> list[Metrics]:
+        with progress.phase(f"Ordering with {spec.title} ({position})", 0, 0.2):
+            result = apply_spec(self._harness.graph, spec, self.context)
+        with progress.phase(f"Timing {spec.title} ({position})", 0.2, 1):
+            measurements = self._harness.measure(result)
+        stem = _unused_stem(spec.title, self._mappings)
+        self._mappings[stem] = self.context.in_file_ids(result.new_to_old)
+        shared = self._describe(result.graph, stem) | {"mapping": self.save(TEXT_MAPPING, stem)}
+        return [_row(str(spec), spec.title, measurement) | shared for measurement in measurements]
+
+    def measure_baseline(self, spec: OrderingSpec, title: str) -> list[Metrics]:
+        measurements = self._harness.measure_baseline()
+        return [_row(str(spec), title, measurement) | self.baseline for measurement in measurements]
+
+    def save(self, kind: ArtifactKind, stem: str) -> str:
+        return save_mapping(self._workspace, kind, stem, self._mappings[stem], self._graph)
+
+    def _describe(self, graph: Graph, stem: str) -> Metrics:
+        threads = self.context.threads
+        return {
+            **measure_locality(graph, threads)._asdict(),
+            "hit_rates": hit_rates(graph, threads=threads),
+            "picture": save_picture(self._workspace, stem, graph, threads),
         }
-        rows[str(spec)] = [_row(str(spec), spec.title, m) | shared for m in measurements]
-        del result
-    unordered = "Shuffled" if params.shuffle else "Original"
-    for text in params.orderings:
-        if text not in rows:
-            rows[text] = [_row(text, unordered, m) | baseline for m in harness.measure_baseline()]
-    results = [row for text in params.orderings for row in rows[text]]
-    for name in {row["mapping"] for row in bench_report.winners(results).values() if row}:
-        stem = name.removesuffix(TEXT_MAPPING.suffix)
-        orderings.save_mapping(workspace, LABELLED_MAPPING, stem, mappings[stem], loaded.graph)
+
+
+def run(loaded: LoadedGraph, params: BenchParams, workspace: Workspace) -> Metrics:
+    with progress.phase("Checking the baseline", 0, 0.05):
+        sweep = _Sweep(loaded.graph, params, workspace)
+    contenders, rows = [spec for spec in params.specs() if not spec.is_original], {}
+    with progress.phase(None, 0.05, 1):
+        for index, spec in enumerate(contenders):
+            with progress.phase(None, *progress.share(index, len(contenders))):
+                rows[str(spec)] = sweep.measure(spec, f"{index + 1} of {len(contenders)}")
+    results, unordered = [], "Shuffled" if params.shuffle else "Original"
+    for spec in params.specs():
+        results += rows.get(str(spec)) or sweep.measure_baseline(spec, unordered)
+    for name in sorted({row["mapping"] for row in bench_report.winners(results).values() if row}):
+        sweep.save(LABELLED_MAPPING, name.removesuffix(TEXT_MAPPING.suffix))
     return {
         "results": results,
         "shuffled": params.shuffle,
-        "baseline": baseline,
-        "threads": threads,
-        "csr_bytes": start.csr_bytes,
+        "baseline": sweep.baseline,
+        "threads": sweep.context.threads,
+        "csr_bytes": loaded.graph.csr_bytes,
         "cache_bytes": max((cache.bytes for cache in describe_host().caches), default=None),
+        "modelled_caches": {f"L{cache.level}": cache.bytes for cache in modelled_caches()},
     }
 
 
 def _unused_stem(title: str, taken: dict[str, Int32s]) -> str:
-    stem = orderings.file_stem(title)
+    stem = file_stem(title)
     return f"{stem}-{len(taken) + 1}" if stem in taken else stem
 
 

@@ -1,18 +1,18 @@
-"""Put a comparison of orderings into words, charts and tables."""
+"""Put a comparison of orderings into words and tables."""
 
+from kernels.operations import bench_charts as charts
 from kernels.operations.base import Metric, Metrics
 from kernels.operations.orderings import LOCALITY, MEAN_LOG_GAP, series_of
 from kernels.operations.pictures import HOW_TO_READ
 from kernels.operations.report import (
     Cell,
-    Estimate,
     Finding,
     Gallery,
     Picture,
-    RatioChart,
     Report,
     Section,
     Table,
+    Tabs,
 )
 from kernels.wording import byte_size, counted, listed
 from kernels.workloads.catalog import WORKLOADS
@@ -37,15 +37,24 @@ def winners(results: list[Metrics]) -> dict[str, Metrics | None]:
 
 
 def report(metrics: Metrics) -> Report:
-    tables = _by_workload(metrics["results"])
-    best = winners(metrics["results"])
-    sections: list[Section] = [_chart(workload, rows) for workload, rows in tables.items()]
-    sections.append(_gallery(metrics, best))
-    sections += [_table(workload, rows, best[workload]) for workload, rows in tables.items()]
+    tables, best = _by_workload(metrics["results"]), winners(metrics["results"])
+    # A few workloads each get their chart up front; more are summed up by the heatmap.
+    up_front = len(tables) <= 2
+    sections: list[Section] = [charts.speedups(*item) for item in tables.items() if up_front]
+    sections += [charts.heatmap(tables), charts.cache_hits(metrics), _gallery(metrics, best)]
+    panes: dict[str, list[Section]] = {
+        WORKLOADS[workload].title: [
+            *([] if up_front else [charts.speedups(workload, rows)]),
+            charts.cost_against_gain(rows),
+            charts.total_time(rows),
+            _table(workload, rows, best[workload]),
+        ]
+        for workload, rows in tables.items()
+    }
     return Report(
         [_verdict(workload, tables[workload], row) for workload, row in best.items()],
-        _remarks(metrics, tables, best),
-        sections=sections,
+        _remarks(metrics, best),
+        sections=[*sections, Tabs("Is it worth it?", panes)],
         downloads={row["mapping"]: f"{row['title']} mapping" for row in best.values() if row},
     )
 
@@ -88,27 +97,23 @@ def _verdict(workload: str, rows: list[Metrics], winner: Metrics | None) -> str:
     return f"{winner['title']} makes {name} {gain} faster and pays for itself after {runs}."
 
 
-def _remarks(
-    metrics: Metrics, tables: dict[str, list[Metrics]], best: dict[str, Metrics | None]
-) -> list[str]:
-    remarks = []
-    for workload, winner in best.items():
-        gainers = [row for row in tables[workload] if row["break_even"]]
-        if winner is None or winner["speedup"] < _SLIGHT_GAIN:
-            continue
-        name = WORKLOADS[workload].title
-        if close := [
-            row["title"] for row in gainers[1:] if row["speedup_high"] >= winner["speedup"]
-        ]:
-            remarks.append(f"For {name}, {listed(close)} may be just as fast.")
-        soonest = min(gainers, key=lambda row: row["break_even"])
-        if soonest is not winner:
-            runs = counted(soonest["break_even"], "run")
-            remarks.append(f"For {name}, {soonest['title']} pays off soonest: after {runs}.")
+def _remarks(metrics: Metrics, best: dict[str, Metrics | None]) -> list[str]:
     if metrics["shuffled"]:
-        remarks.append("The baseline is the graph in a random order.")
-    elif all(row is None or row["speedup"] < _MODEST_GAIN for row in best.values()):
-        remarks += _reasons_for_small_gains(metrics)
+        return ["The baseline is the graph in a random order."]
+    if all(row is None or row["speedup"] < _MODEST_GAIN for row in best.values()):
+        return _reasons_for_small_gains(metrics)
+    return []
+
+
+def _runners_up(rows: list[Metrics], winner: Metrics | None) -> list[str]:
+    if winner is None or winner["speedup"] < _SLIGHT_GAIN:
+        return []
+    remarks, gainers = [], [row for row in rows if row["break_even"]]
+    if close := [row["title"] for row in gainers[1:] if row["speedup_high"] >= winner["speedup"]]:
+        remarks.append(f"{listed(close)} may be as fast as {winner['title']}.")
+    soonest = min(gainers, key=lambda row: row["break_even"])
+    if soonest is not winner:
+        remarks.append(f"{soonest['title']} pays off soonest.")
     return remarks
 
 
@@ -127,27 +132,6 @@ def _reasons_for_small_gains(metrics: Metrics) -> list[str]:
             f"{byte_size(metrics['cache_bytes'])} cache, where order matters less."
         )
     return reasons
-
-
-def _chart(workload: str, rows: list[Metrics]) -> RatioChart:
-    estimates = [
-        Estimate(
-            row["title"],
-            series_of(row["ordering"]),
-            row["speedup"],
-            row["speedup_low"],
-            row["speedup_high"],
-            row["within_noise"],
-        )
-        for row in rows
-    ]
-    return RatioChart(
-        f"{WORKLOADS[workload].title} speedup",
-        "Speedup over the baseline",
-        estimates,
-        note="Whiskers are 95% intervals; pale bars are within noise.",
-        narrow=True,
-    )
 
 
 def _gallery(metrics: Metrics, best: dict[str, Metrics | None]) -> Gallery:
@@ -189,5 +173,5 @@ def _table(workload: str, rows: list[Metrics], winner: Metrics | None) -> Table:
         WORKLOADS[workload].title,
         ["Ordering", SPEEDUP.label, "95% interval", *labels, "Download"],
         [cells(row) for row in rows],
-        note=f"{WORKLOADS[workload].summary}. Each ordering takes turns with the baseline.",
+        note=" ".join([*_runners_up(rows, winner), f"One run: {WORKLOADS[workload].summary}."]),
     )

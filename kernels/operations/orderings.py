@@ -1,19 +1,21 @@
 """What the operations that reorder have in common."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Protocol
 
 from pydantic import AfterValidator, Field
 
 from kernels import progress
 from kernels.dtypes import Int32s
 from kernels.graph import Graph
-from kernels.io.mapping import labelled_mapping_chunks, mapping_chunks
+from kernels.io.mapping import SUFFIXES, labelled_mapping_chunks, mapping_chunks, read_mapping
 from kernels.native.shuffle import shuffled_range
 from kernels.operations.base import ArtifactKind, Metric, Workspace
-from kernels.operations.parameters import Choice
-from kernels.permutation import identity
+from kernels.operations.parameters import Attachment, Choice, Ui
 from kernels.reorder import ORDERINGS, parse_spec
+from kernels.reorder.context import Context
+from kernels.reorder.spec import OrderingSpec
+from kernels.threads import resolve_threads
 
 Spec = Annotated[str, Field(max_length=500), AfterValidator(lambda text: str(parse_spec(text)))]
 Shuffle = Annotated[
@@ -23,8 +25,16 @@ Shuffle = Annotated[
         description="Start from a random order, like a graph that arrives with no locality.",
     ),
 ]
-CHOICES = tuple(Choice(str(entry.id), entry.title, entry.summary) for entry in ORDERINGS)
-SPEC_HELP = "An id or a name, such as 8 or rabbit; 5+8 applies one after the other."
+InDegree = Annotated[
+    bool,
+    Field(title="By in-degree", description="For orderings by degree, on a directed graph."),
+    Ui(flags=("--in-degree", "-z"), advanced=True),
+]
+CHOICES = tuple(
+    Choice(str(entry.id), entry.title, entry.summary) for entry in ORDERINGS if not entry.file_named
+)
+MAPPING_FILE = Attachment("mapping", SUFFIXES, "13:{}")
+SPEC_HELP = "An id or name with options, such as 9:5, 12:gve:6 or 13:my.lo; 5+8 chains two."
 
 TEXT_MAPPING = ArtifactKind(".lo", "text/plain", "Mapping, new → old, as text")
 BINARY_MAPPING = ArtifactKind(".so", "application/octet-stream", "Mapping, new → old, as int32")
@@ -39,15 +49,39 @@ LOCALITY = (MEAN_LOG_GAP, BANDWIDTH, PROFILE)
 _SHUFFLE_STREAM = 4  # not the stream of the Random ordering
 
 
+class OrderingParams(Protocol):
+    @property
+    def shuffle(self) -> bool: ...
+    @property
+    def in_degree(self) -> bool: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def threads(self) -> int | None: ...
+    def specs(self) -> list[OrderingSpec]: ...
+
+
+def files_of(specs: list[OrderingSpec]) -> list[str]:
+    return [name for spec in specs for name in spec.files]
+
+
 def starting_point(
-    graph: Graph, shuffle: bool, seed: int, threads: int | None
-) -> tuple[Graph, Int32s]:
-    """The graph to reorder, and the id that each of its vertices has in the user's graph."""
-    if not shuffle:
-        return graph, identity(graph.n_vertices)
+    graph: Graph, params: OrderingParams, workspace: Workspace
+) -> tuple[Graph, Context]:
+    """The graph to reorder, and the context to do it in."""
+    for name in files_of(params.specs()):  # a bad one should fail the run now, not minutes into it
+        read_mapping(workspace.locate(name), graph.n_vertices, name)
+    by_degree = any(step.ordering.by_degree for spec in params.specs() for step in spec.steps)
+    if params.in_degree and not (graph.directed and by_degree):
+        why = "no ordering chosen uses degrees" if graph.directed else "the graph is undirected"
+        workspace.notices.append(f"Ordering by in-degree changes nothing here: {why}.")
+    threads = resolve_threads(params.threads)
+    context = Context(threads, params.seed, params.in_degree, workspace.locate)
+    if not params.shuffle:
+        return graph, context
     with progress.phase("Shuffling", 0, 0):
-        new_to_old = shuffled_range(graph.n_vertices, seed, _SHUFFLE_STREAM)
-        return graph.relabelled(new_to_old, threads), new_to_old
+        new_to_old = shuffled_range(graph.n_vertices, params.seed, _SHUFFLE_STREAM)
+        return graph.relabelled(new_to_old, threads), context.after(new_to_old)
 
 
 def save_mapping(
@@ -65,4 +99,4 @@ def file_stem(title: str) -> str:
 
 def series_of(spec: str) -> int:
     """A chain takes the colour of its last ordering."""
-    return int(spec.rpartition("+")[2].partition(":")[0])
+    return parse_spec(spec).steps[-1].ordering.id

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import NoneType, UnionType
-from typing import Annotated, Any, NamedTuple, Self, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -18,6 +18,15 @@ class Choice(NamedTuple):
     help: str = ""
 
 
+class Attachment(NamedTuple):
+    """Lets a form offer files, uploaded or from earlier runs, as values of a parameter."""
+
+    label: str
+    suffixes: tuple[str, ...]
+    template: str = "{}"
+    """Makes the value from the file's name."""
+
+
 @dataclass(frozen=True)
 class Ui:
     """How a parameter is offered. Put it in the field's `Annotated`."""
@@ -30,6 +39,9 @@ class Ui:
     """Whether values other than the choices can be typed."""
     advanced: bool = False
     """Whether a form folds it away."""
+    buttons: bool = False
+    """Whether each choice is a button that submits the form."""
+    attachment: Attachment | None = None
 
 
 class ParameterError(InputError):
@@ -58,6 +70,10 @@ class Params(BaseModel):
                     cause = f"no such parameter; there are {', '.join(cls.model_fields)}"
                 problems[str(problem["loc"][0]) if problem["loc"] else ""] = cause
             raise ParameterError(problems) from None
+
+    def input_files(self) -> list[str]:
+        """The names of the files that a run with these parameters reads."""
+        return []
 
     @classmethod
     def describe(cls) -> list["Parameter"]:
@@ -102,6 +118,8 @@ def _describe(name: str, field: FieldInfo) -> Parameter:
         many |= origin is list
         kind = next(argument for argument in get_args(kind) if argument is not NoneType)
 
+    kind = str if get_origin(kind) is Literal else kind
+
     def bound(attribute: str) -> float | None:
         return next((getattr(m, attribute) for m in field.metadata if hasattr(m, attribute)), None)
 
@@ -126,6 +144,8 @@ def command_arguments(params: Params) -> list[str]:
         value = getattr(params, parameter.name)
         if parameter.ui.positional:
             words.append(str(value))
+        elif parameter.ui.buttons:
+            continue  # a preset has already filled in the other parameters
         elif parameter.type is bool and value != parameter.default:
             words.append(parameter.flags[0] if value else f"--no{parameter.flags[0][1:]}")
         elif parameter.type is not bool and (parameter.many or value != parameter.default):

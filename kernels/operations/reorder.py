@@ -13,16 +13,18 @@ from kernels.operations.orderings import (
     BANDWIDTH,
     CHOICES,
     LOCALITY,
+    MAPPING_FILE,
     MAPPINGS,
     MEAN_LOG_GAP,
     SPEC_HELP,
+    InDegree,
     Shuffle,
     Spec,
 )
 from kernels.operations.parameters import Params, Seed, Threads, Ui
 from kernels.operations.pictures import HOW_TO_READ, PICTURE, save_picture
 from kernels.operations.report import Finding, Gallery, Picture, Report
-from kernels.reorder import parse_spec, reorder_graph
+from kernels.reorder import OrderingSpec, apply_spec, parse_spec
 
 SECONDS = Metric("seconds", "Time to order", "seconds", "lower")
 RELABEL_SECONDS = Metric("relabel_seconds", "Time to relabel", "seconds", "lower")
@@ -32,20 +34,27 @@ class ReorderParams(Params):
     ordering: Annotated[
         Spec,
         Field(description=SPEC_HELP),
-        Ui(flags=("-o", "--ordering"), choices=CHOICES, free_text=True),
+        Ui(flags=("-o", "--ordering"), choices=CHOICES, free_text=True, attachment=MAPPING_FILE),
     ] = "8"
     shuffle: Shuffle = False
+    in_degree: InDegree = False
     seed: Seed = 0
     threads: Threads = None
+
+    def specs(self) -> list[OrderingSpec]:
+        return [parse_spec(self.ordering)]
+
+    def input_files(self) -> list[str]:
+        return orderings.files_of(self.specs())
 
 
 def run(loaded: LoadedGraph, params: ReorderParams, workspace: Workspace) -> Metrics:
     spec, threads = parse_spec(params.ordering), params.threads
-    start, file_ids = orderings.starting_point(loaded.graph, params.shuffle, params.seed, threads)
+    start, context = orderings.starting_point(loaded.graph, params, workspace)
     with progress.phase(f"Ordering with {spec.title}", 0, 0.8):
-        result = reorder_graph(start, spec, seed=params.seed, threads=threads)
+        result = apply_spec(start, spec, context)
     with progress.phase("Measuring locality", 0.8, 1):
-        new_to_old = file_ids[result.new_to_old]
+        new_to_old = context.in_file_ids(result.new_to_old)
         for kind in MAPPINGS:
             orderings.save_mapping(workspace, kind, "mapping", new_to_old, loaded.graph)
         return {

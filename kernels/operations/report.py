@@ -4,7 +4,9 @@
 `artifact` is the name of one of the run's files.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 
@@ -41,6 +43,8 @@ class Series(NamedTuple):
     x: list[float]
     y: list[float]
     series: int | None = None
+    marks: tuple[tuple[float, float, str], ...] = ()
+    """Points on a line to single out, each with its explanation."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,29 @@ class XYChart(Section):
     log_x: bool = False
     log_y: bool = False
     lines: bool = False
+    reference_y: float | None = None
+
+
+@dataclass(frozen=True)
+class RatioHeatmap(Section):
+    """Ratios to a baseline. `estimates` has a list per row, with an entry per column."""
+
+    rows: list[str]
+    columns: list[str]
+    estimates: list[list[Estimate]]
+
+
+@dataclass(frozen=True)
+class ShareChart(Section):
+    """For each row, how a whole divides into parts that are listed from best to worst."""
+
+    rows: list[str]
+    parts: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Tabs(Section):
+    panes: dict[str, list[Section]]
 
 
 @dataclass(frozen=True)
@@ -89,6 +116,11 @@ class Report:
     sections: list[Section] = field(default_factory=list)
     downloads: dict[str, str] = field(default_factory=dict)
     """The artifacts that most people came for, with a label for each."""
+
+    def all_sections(self) -> Iterator[Section]:
+        """Every section, with tabs unfolded."""
+        for section in self.sections:
+            yield from chain(*section.panes.values()) if isinstance(section, Tabs) else [section]
 
 
 class Finding(NamedTuple):

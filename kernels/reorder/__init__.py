@@ -13,7 +13,15 @@ from kernels.reorder.context import Context
 from kernels.reorder.spec import OrderingSpec, parse_spec
 from kernels.threads import resolve_threads
 
-__all__ = ["ORDERINGS", "Reordering", "find_order", "parse_spec", "reorder_graph"]
+__all__ = [
+    "ORDERINGS",
+    "OrderingSpec",
+    "Reordering",
+    "apply_spec",
+    "find_order",
+    "parse_spec",
+    "reorder_graph",
+]
 
 
 @dataclass(frozen=True)
@@ -27,21 +35,34 @@ class Reordering:
 
 
 def find_order(
-    graph: Graph, ordering: str | int | OrderingSpec, *, seed: int = 0, threads: int | None = None
+    graph: Graph,
+    ordering: str | int,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    in_degree: bool = False,
 ) -> Int32s:
     """Return new_to_old for an ordering such as 8, "rabbit" or "5+8"."""
-    spec = ordering if isinstance(ordering, OrderingSpec) else parse_spec(ordering)
-    return spec.compute(graph, Context(resolve_threads(threads), seed))
+    return parse_spec(ordering).compute(graph, Context(resolve_threads(threads), seed, in_degree))
 
 
 def reorder_graph(
-    graph: Graph, ordering: str | int | OrderingSpec, *, seed: int = 0, threads: int | None = None
+    graph: Graph,
+    ordering: str | int,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    in_degree: bool = False,
 ) -> Reordering:
     """Find an order, apply it, and check that the result is the same graph."""
-    team = resolve_threads(threads)
-    started = time.perf_counter()
+    context = Context(resolve_threads(threads), seed, in_degree)
+    return apply_spec(graph, parse_spec(ordering), context)
+
+
+def apply_spec(graph: Graph, spec: OrderingSpec, context: Context) -> Reordering:
+    team, started = context.threads, time.perf_counter()
     with progress.phase(None, 0, 0.8):
-        new_to_old = find_order(graph, ordering, seed=seed, threads=team)
+        new_to_old = spec.compute(graph, context)
     found = time.perf_counter()
     try:
         relabelled = graph.relabelled(new_to_old, team)

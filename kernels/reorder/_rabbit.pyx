@@ -17,8 +17,9 @@ from libc.stdlib cimport free, malloc
 from kernels import progress
 from kernels.native.sorting import order_by_key
 
-from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, float32s, int32s, int64s
-from kernels.native.machine cimport prefetch, team_for
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, int32s, int64s
+from kernels.native.machine cimport CACHED_VERTICES, prefetch, team_for
+from kernels.native.tally cimport Tallies, Tally, TallySpace, add, take, tally_for
 
 cdef enum:
     NONE = -1
@@ -39,6 +40,11 @@ cdef struct Node:
     int64_t load  # how many entries the next pooling will read
 
 
+cdef struct Member:
+    int32_t leader  # union-find over merged vertices
+    float strength  # of a leader's community: its total degree, as a share of the graph's
+
+
 cdef struct Choice:
     int32_t vertex
     int32_t target
@@ -47,117 +53,136 @@ cdef struct Choice:
 
 cdef struct Forest:
     Csr graph
+    float penalty  # resolution times the graph's total degree
     Node* nodes
-    int32_t* leaders  # union-find over merged vertices
-    float* strengths  # a community's total degree, as a share of the graph's
+    Member* members
     int32_t* roots
     int32_t n_roots
     bint out_of_memory
 
 
-cdef struct Tally:
-    float* weights  # by community, all zero between uses
-    int32_t* touched
-    int32_t count
-
-
-def rabbit_order(graph, int threads):
-    """Return new_to_old for an undirected graph, ignoring its weights."""
+def rabbit_forest(graph, int threads, double resolution=1.0):
+    """Return new_to_old and each vertex's root, for an undirected graph. Weights are ignored."""
     cdef Forest forest
-    forest.graph = csr_of(graph)
+    forest.graph, forest.penalty = csr_of(graph), resolution * graph.n_arcs
     cdef int32_t vertex, n_vertices = forest.graph.n_vertices
-    degrees = graph.degrees()
     nodes = np.empty(n_vertices * sizeof(Node) // 8, np.int64)
-    leaders = np.arange(n_vertices, dtype=np.int32)
-    strengths = (degrees / max(1, graph.n_arcs)).astype(np.float32)
+    members = np.empty(n_vertices, np.int64)
     roots = np.empty(n_vertices, np.int32)
-    new_to_old = np.empty(n_vertices, np.int32)
-    forest.nodes, forest.leaders = <Node*>int64s(nodes), int32s(leaders)
-    forest.strengths, forest.roots = float32s(strengths), int32s(roots)
-    forest.n_roots, forest.out_of_memory = 0, False
+    forest.nodes, forest.members = <Node*>int64s(nodes), <Member*>int64s(members)
+    forest.roots, forest.n_roots, forest.out_of_memory = int32s(roots), 0, False
     threads = team_for(arcs_of(&forest.graph), threads)
+    cdef double per_arc = 1.0 / max(1, arcs_of(&forest.graph))
     for vertex in prange(n_vertices, num_threads=threads, nogil=True):
         forest.nodes[vertex] = Node(NULL, 0, NONE, NONE, NONE, degree_of(&forest.graph, vertex))
+        forest.members[vertex] = Member(vertex, degree_of(&forest.graph, vertex) * per_arc)
     try:
-        _grow_forest(&forest, order_by_key(degrees, threads), threads)
+        _grow_forest(&forest, order_by_key(graph.degrees(), threads), threads)
     finally:
         for vertex in range(n_vertices):
             free(forest.nodes[vertex].links)
-    _number_trees(&forest, int32s(new_to_old))
-    return new_to_old
+    new_to_old, root_of = np.empty(n_vertices, np.int32), np.empty(n_vertices, np.int32)
+    cdef int32_t* order = int32s(new_to_old)
+    cdef int32_t* root = int32s(root_of)
+    with nogil:
+        _number_trees(&forest, order, root)
+    return new_to_old, root_of
 
 
 cdef _grow_forest(Forest* forest, visit_order, int threads):
-    cdef int64_t n_vertices = forest.graph.n_vertices, visited = 0, load
-    weights = np.zeros(threads * n_vertices, np.float32)
-    touched = np.empty(threads * (n_vertices + 1), np.int32)
-    cdef float* tally_weights = float32s(weights)
-    cdef int32_t* tally_touched = int32s(touched)
+    cdef int64_t n_vertices = forest.graph.n_vertices, visited = 0, pause_at
+    cdef TallySpace space = TallySpace(n_vertices, threads)
     cdef const int32_t* order = int32s(visit_order)
     cdef Choice batch[MAX_BATCH]
-    cdef int i, team, grain, size = 0, capacity
+    cdef int size = 0, capacity
     while visited < n_vertices or size:
+        pause_at = visited + max(256, (n_vertices - visited) // 16)
         with nogil:
-            # Batches shrink towards the end, where the hubs all choose one another.
-            capacity = max(size, min(MAX_BATCH, 1 + (n_vertices - visited) // 16))
-            while size < capacity and visited < n_vertices:
-                batch[size].vertex = order[visited]
-                size += 1
-                visited += 1
-            load = 0
-            for i in range(size):
-                load += forest.nodes[batch[i].vertex].load
-            team, grain = team_for(8 * load, threads), 1 + size // 64
-            for i in prange(size, schedule="dynamic", chunksize=grain, num_threads=team):
-                if i + 2 < size:
-                    prefetch(forest.graph.indices + forest.graph.indptr[batch[i + 2].vertex])
-                _choose(
-                    forest,
-                    &batch[i],
-                    tally_weights + threadid() * n_vertices,
-                    tally_touched + threadid() * (n_vertices + 1),
-                )
-            size = _apply(forest, batch, size)
+            while visited < pause_at and (visited < n_vertices or size):
+                # Batches shrink towards the end, where the hubs all choose one another.
+                capacity = max(size, min(MAX_BATCH, 1 + (n_vertices - visited) // 16))
+                while size < capacity and visited < n_vertices:
+                    batch[size].vertex = order[visited]
+                    size += 1
+                    visited += 1
+                _choose_batch(forest, batch, size, &space.tallies, threads)
+                size = _apply(forest, batch, size)
         if forest.out_of_memory:
             raise MemoryError
         progress.advance(visited / <double>n_vertices)
 
 
-cdef inline int32_t _find(int32_t* leaders, int32_t vertex) noexcept nogil:
+cdef void _choose_batch(
+    Forest* forest, Choice* batch, int size, const Tallies* tallies, int threads
+) noexcept nogil:
+    cdef int64_t load = 0
+    cdef int i, first, grain = 1 + size // 48
+    for i in range(size):
+        load += forest.nodes[batch[i].vertex].load
+    threads = team_for(8 * load, threads)
+    for first in prange(0, size, grain, schedule="dynamic", num_threads=threads):
+        if forest.graph.n_vertices > CACHED_VERTICES:
+            _warm_up(forest, batch + first, min(grain, size - first))
+        for i in range(first, min(first + grain, size)):
+            _choose(forest, &batch[i], tallies, threadid())
+
+
+cdef void _warm_up(const Forest* forest, const Choice* choices, int count) noexcept nogil:
+    """Fetch what the choices will read, a level of indirection at a time, so that misses overlap."""
+    cdef const int64_t* indptr = forest.graph.indptr
+    cdef int32_t vertex, child
+    cdef int64_t i
+    cdef int index
+    for index in range(count):
+        vertex = choices[index].vertex
+        child = forest.nodes[vertex].newest_child
+        prefetch(forest.graph.indices + indptr[vertex])
+        if child != NONE:
+            prefetch(&forest.nodes[child])
+            prefetch(indptr + child)
+    for index in range(count):
+        vertex = choices[index].vertex
+        child = forest.nodes[vertex].newest_child
+        if child != NONE:
+            prefetch(forest.nodes[child].links)
+            prefetch(forest.graph.indices + indptr[child])
+        for i in range(indptr[vertex], min(indptr[vertex] + 32, indptr[vertex + 1])):
+            prefetch(&forest.members[forest.graph.indices[i]])
+
+
+cdef inline int32_t _find(Member* members, int32_t vertex) noexcept nogil:
     # Threads may shorten the same path at once; whatever they write is an ancestor.
-    cdef int32_t root = leaders[leaders[vertex]]
-    if leaders[root] != root:
-        while leaders[root] != root:
-            leaders[root] = leaders[leaders[root]]
-            root = leaders[root]
-        leaders[vertex] = root
+    cdef int32_t root = members[members[vertex].leader].leader
+    if members[root].leader != root:
+        while members[root].leader != root:
+            members[root].leader = members[members[root].leader].leader
+            root = members[root].leader
+        members[vertex].leader = root
     return root
-
-
-cdef inline void _add(Tally* tally, int32_t community, float weight) noexcept nogil:
-    cdef float before = tally.weights[community]
-    tally.touched[tally.count] = community
-    tally.count += before == 0
-    tally.weights[community] = before + weight
 
 
 cdef inline void _pool(Forest* forest, int32_t member, Tally* tally) noexcept nogil:
     cdef Node* node = &forest.nodes[member]
-    cdef int64_t i
+    cdef Member* members = forest.members
+    cdef const int32_t* row = forest.graph.indices + forest.graph.indptr[member]
+    cdef int64_t i, count = node.n_links if node.links else degree_of(&forest.graph, member)
+    if forest.graph.n_vertices > CACHED_VERTICES:
+        for i in range(min(count, 256)):
+            prefetch(&members[members[node.links[i].community if node.links else row[i]].leader])
     if node.links == NULL:
-        for i in range(forest.graph.indptr[member], forest.graph.indptr[member + 1]):
-            _add(tally, _find(forest.leaders, forest.graph.indices[i]), 1)
+        for i in range(count):
+            add(tally, _find(members, row[i]), 1)
         return
-    for i in range(node.n_links):
-        _add(tally, _find(forest.leaders, node.links[i].community), node.links[i].weight)
+    for i in range(count):
+        add(tally, _find(members, node.links[i].community), node.links[i].weight)
     free(node.links)
     node.links = NULL
 
 
-cdef void _choose(Forest* forest, Choice* choice, float* weights, int32_t* touched) noexcept nogil:
+cdef void _choose(Forest* forest, Choice* choice, const Tallies* tallies, int thread) noexcept nogil:
     cdef int32_t vertex = choice.vertex
     cdef Node* node = &forest.nodes[vertex]
-    cdef Tally tally = Tally(weights, touched, 0)
+    cdef Tally tally = tally_for(tallies, thread, node.load)
     cdef int32_t child = node.newest_child
     _pool(forest, vertex, &tally)
     while child != node.newest_pooled:
@@ -171,23 +196,21 @@ cdef void _choose(Forest* forest, Choice* choice, float* weights, int32_t* touch
         links = <Link*>malloc((tally.count + 1) * sizeof(Link))
         if links == NULL:
             forest.out_of_memory = True
-    cdef float weight, gain, best_gain = 0
-    cdef float degree = forest.strengths[vertex] * arcs_of(&forest.graph)
+    cdef float weight = 0, gain, best_gain = 0, best_weight = 0
+    cdef float penalty = forest.members[vertex].strength * forest.penalty
     cdef int32_t i, community, best = NONE, n_links = 0
-    cdef float best_weight = 0
     for i in range(tally.count):
-        community = touched[i]
-        weight = weights[community]
-        weights[community] = 0
+        community = take(&tally, i, &weight)
         if community == vertex:
             continue
         if links:
             links[n_links] = Link(community, weight)
         n_links += 1
-        gain = weight - degree * forest.strengths[community]
+        gain = weight - penalty * forest.members[community].strength
         if gain > best_gain:
             best_gain, best, best_weight = gain, community, weight
-    node.links, node.n_links, node.load = links, n_links, n_links
+    node.links, node.n_links = links, n_links
+    node.load = n_links if links else degree_of(&forest.graph, vertex)
     choice.target, choice.weight = best, best_weight
 
 
@@ -195,10 +218,13 @@ cdef int _apply(Forest* forest, Choice* batch, int size) noexcept nogil:
     """Carry out the choices that still hold, move the others to the front, and count them."""
     cdef int i, n_stale = 0
     cdef int32_t vertex, target
+    cdef Member* members = forest.members
     cdef Node* node
     for i in range(size):
         if i + 8 < size and batch[i + 8].target != NONE:
             prefetch(&forest.nodes[batch[i + 8].target])
+            prefetch(&members[batch[i + 8].target])
+            prefetch(&forest.nodes[batch[i + 8].vertex])
         vertex, target = batch[i].vertex, batch[i].target
         node = &forest.nodes[vertex]
         if node.newest_child == node.newest_pooled:
@@ -206,13 +232,13 @@ cdef int _apply(Forest* forest, Choice* batch, int size) noexcept nogil:
                 forest.roots[forest.n_roots] = vertex
                 forest.n_roots += 1
                 continue
-            target = _find(forest.leaders, target)
+            target = _find(members, target)
             # The first choice of a batch is never stale, so every batch makes progress.
             if i == 0 or batch[i].weight > (
-                forest.strengths[vertex] * arcs_of(&forest.graph) * forest.strengths[target]
+                members[vertex].strength * forest.penalty * members[target].strength
             ):
-                forest.leaders[vertex] = target
-                forest.strengths[target] += forest.strengths[vertex]
+                members[vertex].leader = target
+                members[target].strength += members[vertex].strength
                 node.older_sibling = forest.nodes[target].newest_child
                 forest.nodes[target].newest_child = vertex
                 forest.nodes[target].load += node.load
@@ -222,14 +248,14 @@ cdef int _apply(Forest* forest, Choice* batch, int size) noexcept nogil:
     return n_stale
 
 
-cdef void _number_trees(Forest* forest, int32_t* new_to_old) noexcept nogil:
+cdef void _number_trees(Forest* forest, int32_t* new_to_old, int32_t* root_of) noexcept nogil:
     """Post-order, newest child first; trees in the order found, then vertices left alone."""
-    cdef int32_t* stack = forest.leaders  # the union-find is no longer needed
+    cdef int32_t* stack = <int32_t*>forest.members  # the union-find is no longer needed
     cdef int32_t i, vertex, height, end = forest.graph.n_vertices
     for i in range(forest.n_roots - 1, -1, -1):
         if forest.nodes[forest.roots[i]].newest_child == NONE:
             end -= 1
-            new_to_old[end] = forest.roots[i]
+            new_to_old[end] = root_of[forest.roots[i]] = forest.roots[i]
     # Written backwards, a post-order is a pre-order with the children reversed.
     for i in range(forest.n_roots - 1, -1, -1):
         stack[0] = forest.roots[i]
@@ -237,7 +263,7 @@ cdef void _number_trees(Forest* forest, int32_t* new_to_old) noexcept nogil:
         while height:
             height -= 1
             end -= 1
-            new_to_old[end] = stack[height]
+            new_to_old[end], root_of[stack[height]] = stack[height], forest.roots[i]
             vertex = forest.nodes[stack[height]].newest_child
             while vertex != NONE:
                 stack[height] = vertex

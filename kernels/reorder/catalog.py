@@ -8,7 +8,7 @@ from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.native.shuffle import shuffled_range
 from kernels.permutation import identity
-from kernels.reorder import _rabbit, _rcm, degree
+from kernels.reorder import corder, degree, graphbrew, leiden, mapped, structural
 from kernels.reorder.context import Context, Orderer
 
 
@@ -23,6 +23,13 @@ class Ordering:
     forms: tuple[str, ...] = ()
     """How its options are written, for help and errors."""
     aliases: tuple[str, ...] = ()
+    file_named: Callable[[list[str]], str] | None = None
+    """For an ordering that reads a file: its name, given the options."""
+
+    @property
+    def by_degree(self) -> bool:
+        """Whether choosing in-degree over out-degree can change it."""
+        return self.id not in (0, 1, 8, 9, 11, 13)
 
 
 def _plain(orderer: Orderer, *variants: str) -> Callable[[list[str]], Orderer]:
@@ -34,12 +41,6 @@ def _plain(orderer: Orderer, *variants: str) -> Callable[[list[str]], Orderer]:
         return orderer
 
     return configure
-
-
-def _on_undirected(kernel: Callable[[Graph, int], Int32s]) -> Orderer:
-    return lambda graph, context: kernel(
-        graph.structure().undirected(context.threads), context.threads
-    )
 
 
 def _original(graph: Graph, context: Context) -> Int32s:
@@ -88,17 +89,76 @@ ORDERINGS = (
         "rabbit",
         "RabbitOrder",
         "Nested communities, each kept together",
-        _plain(_on_undirected(_rabbit.rabbit_order), "csr", "boost"),
+        _plain(structural.rabbit, "csr", "boost"),
         forms=("8", "8:csr", "8:boost"),
         aliases=("rabbitorder",),
+    ),
+    Ordering(
+        9,
+        "gorder",
+        "GOrder",
+        "Greedily puts side by side the vertices that share neighbours; slow to compute",
+        structural.configure_gorder,
+        forms=("9", "9:window"),
+    ),
+    Ordering(
+        10, "corder", "COrder", "Spreads the hubs evenly, to balance load", _plain(corder.corder)
     ),
     Ordering(
         11,
         "rcm",
         "RCM",
         "Reverse Cuthill-McKee: a narrow band, for meshes and roads",
-        _plain(_on_undirected(_rcm.rcm_order), "bnf"),
+        _plain(structural.rcm, "bnf"),
         forms=("11", "11:bnf"),
         aliases=("rcmorder",),
     ),
+    Ordering(
+        12,
+        "graphbrew",
+        "GraphBrewOrder",
+        "Leiden's communities, largest first, each ordered inside",
+        lambda options: graphbrew.configure(options, _with_defaults),
+        forms=graphbrew.FORMS,
+        aliases=("graphbreworder",),
+    ),
+    Ordering(
+        13,
+        "map",
+        "MAP",
+        "The order in a mapping file",
+        mapped.configure,
+        forms=("13:file.lo", "13:file.so"),
+        file_named=mapped.file_named,
+    ),
+    Ordering(
+        15,
+        "leiden",
+        "LeidenOrder",
+        "Leiden's nested communities, by id",
+        leiden.configure_leiden_order,
+        forms=("15:resolution:iterations:passes",),
+        aliases=("leidenorder",),
+    ),
+    Ordering(
+        17,
+        "leidencsr",
+        "LeidenCSR",
+        "Leiden's nested communities, heaviest first",
+        leiden.configure_leiden_csr,
+        forms=("17:variant:resolution:iterations:passes",),
+    ),
 )
+_BY_KEY = {key: entry for entry in ORDERINGS for key in (str(entry.id), entry.name, *entry.aliases)}
+
+
+def find_ordering(key: str) -> Ordering:
+    if key.lower() not in _BY_KEY:
+        known = ", ".join(f"{entry.id} {entry.name}" for entry in ORDERINGS)
+        raise InputError(f"unknown ordering {key!r}; give an id or a name: {known}")
+    return _BY_KEY[key.lower()]
+
+
+def _with_defaults(key: str) -> tuple[int, Orderer]:
+    ordering = find_ordering(key)
+    return ordering.id, ordering.configure([])

@@ -15,34 +15,34 @@ _DBG_BOUNDS = np.array([0.5, 1, 2, 4, 8, 16, 32])  # inclusive, in mean degrees
 
 
 def sort(graph: Graph, context: Context) -> Int32s:
-    return _descending(graph.degrees(), context)
+    return _descending(context.degrees(graph), context)
 
 
 def hub_sort_dbg(graph: Graph, context: Context) -> Int32s:
     """Hubs by descending degree, then the others in their order."""
-    return _descending(np.maximum(graph.degrees(), _highest_non_hub_degree(graph)), context)
+    return _descending(np.maximum(context.degrees(graph), _highest_non_hub_degree(graph)), context)
 
 
 def hub_cluster_dbg(graph: Graph, context: Context) -> Int32s:
     """Hubs in their order, then the others in theirs."""
-    is_hub = graph.degrees() > _highest_non_hub_degree(graph)
+    is_hub = context.degrees(graph) > _highest_non_hub_degree(graph)
     return _descending(is_hub.astype(np.int32), context)
 
 
 def hub_sort(graph: Graph, context: Context) -> Int32s:
-    degrees = graph.degrees()
+    degrees = context.degrees(graph)
     hubs = np.flatnonzero(degrees > _highest_non_hub_degree(graph))
     return _swap_to_front(hubs[_descending(degrees[hubs], context)], hubs, graph.n_vertices)
 
 
 def hub_cluster(graph: Graph, context: Context) -> Int32s:
-    hubs = np.flatnonzero(graph.degrees() > _highest_non_hub_degree(graph))
+    hubs = np.flatnonzero(context.degrees(graph) > _highest_non_hub_degree(graph))
     return _swap_to_front(hubs, hubs, graph.n_vertices)
 
 
 def dbg(graph: Graph, context: Context) -> Int32s:
     """Eight groups of doubling degree, highest first."""
-    degrees = graph.degrees()
+    degrees = context.degrees(graph)
     bounds = _DBG_BOUNDS * graph.n_arcs / max(1, graph.n_vertices)
     group_of_degree = np.searchsorted(bounds, np.arange(degrees.max(initial=0) + 1))
     return _descending(group_of_degree.astype(np.int32).take(degrees), context)

@@ -1,15 +1,17 @@
 """Ordering specs: `id[:options]` or `name[:options]`, with `+` to chain several."""
 
+import re
 from dataclasses import dataclass
 
 from kernels import progress
 from kernels.dtypes import Int32s
 from kernels.errors import InputError
 from kernels.graph import Graph
-from kernels.reorder.catalog import ORDERINGS, Ordering
+from kernels.reorder.catalog import Ordering, find_ordering
 from kernels.reorder.context import Context, Orderer
 
-_BY_KEY = {key: entry for entry in ORDERINGS for key in (str(entry.id), entry.name, *entry.aliases)}
+# A file's name may hold a plus sign, so a step that names one runs to the file's extension.
+_STEP = re.compile(r"\s*(?:13|map):.*?\.[ls]o(?:\.[a-z2]+)?\s*(?=\+|$)|[^+]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class OrderingSpec:
     def is_original(self) -> bool:
         return all(step.ordering.id == 0 for step in self.steps)
 
+    @property
+    def files(self) -> list[str]:
+        """The names of the files that it reads."""
+        return [s.ordering.file_named([*s.options]) for s in self.steps if s.ordering.file_named]
+
     def compute(self, graph: Graph, context: Context) -> Int32s:
         """Run the steps, each on the graph as the one before numbered it. Returns new_to_old."""
         with progress.phase(None, *progress.share(0, len(self.steps))):
@@ -45,20 +52,21 @@ class OrderingSpec:
         for index, step in enumerate(self.steps[1:], start=1):
             with progress.phase(None, *progress.share(index, len(self.steps))):
                 so_far = graph.relabelled(new_to_old, context.threads)
-                new_to_old = new_to_old[step.run(so_far, context)]
+                new_to_old = new_to_old[step.run(so_far, context.after(new_to_old))]
         return new_to_old
 
 
 def parse_spec(text: str | int) -> OrderingSpec:
-    return OrderingSpec(tuple(_parse_step(part.strip()) for part in str(text).split("+")))
+    steps, text, position = [], str(text), 0
+    while position <= len(text) and (match := _STEP.match(text, position)):
+        steps.append(_parse_step(match[0].strip()))
+        position = match.end() + 1
+    return OrderingSpec(tuple(steps))
 
 
 def _parse_step(text: str) -> Step:
     key, *options = text.split(":")
-    ordering = _BY_KEY.get(key.lower())
-    if ordering is None:
-        known = ", ".join(f"{entry.id} {entry.name}" for entry in ORDERINGS)
-        raise InputError(f"unknown ordering {key!r}; give an id or a name: {known}")
+    ordering = find_ordering(key)
     try:
         return Step(ordering, tuple(options), ordering.configure(options))
     except InputError as error:

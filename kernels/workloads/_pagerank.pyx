@@ -13,12 +13,11 @@ from libc.stdint cimport int32_t, int64_t
 from kernels import progress
 
 from kernels.native.arrays cimport Csr, arcs_of, csr_of, float32s, float64s
-from kernels.native.machine cimport count_blocks, prefetch, team_for
+from kernels.native.machine cimport CACHED_VERTICES, count_blocks, prefetch, team_for
 
 cdef enum:
     BLOCK = 1024
     LOOKAHEAD = 48  # arcs
-    CACHED_VERTICES = 1 << 17  # their shares fit in any recent L2 cache
 
 cdef enum Summing:
     CAREFUL  # reads nothing beyond the row

@@ -1,5 +1,7 @@
 """Breadth-first search."""
 
+from typing import Any
+
 import numpy as np
 
 from kernels.dtypes import Int32s
@@ -44,7 +46,7 @@ def _verify(subject: Subject, searches: list[Int32s]) -> bool:
     return True
 
 
-def same_distances(baseline: list[Int32s], reordered: list[Int32s], new_to_old: Int32s) -> bool:
+def same_distances(baseline: list[Any], reordered: list[Any], new_to_old: Int32s) -> bool:
     pairs = zip(baseline, reordered, strict=True)
     return all(np.array_equal(before[new_to_old], after) for before, after in pairs)
 
@@ -52,7 +54,7 @@ def same_distances(baseline: list[Int32s], reordered: list[Int32s], new_to_old: 
 WORKLOAD = Workload(
     "bfs",
     "BFS",
-    "A direction-optimising search, averaged over four sources",
+    "a direction-optimising search, averaged over four sources",
     _run,
     _verify,
     same_distances,

@@ -1,11 +1,12 @@
 """Every workload that orderings can be judged on."""
 
 from kernels.errors import InputError
-from kernels.workloads import bfs, pagerank
+from kernels.workloads import betweenness, bfs, components, pagerank, sssp, triangles
 from kernels.workloads.subject import Workload
 
 WORKLOADS: dict[str, Workload] = {
-    module.WORKLOAD.name: module.WORKLOAD for module in (pagerank, bfs)
+    module.WORKLOAD.name: module.WORKLOAD
+    for module in (pagerank, bfs, components, sssp, betweenness, triangles)
 }
 
 

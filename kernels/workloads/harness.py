@@ -76,12 +76,13 @@ class Harness:
         # A memory-mapped baseline would lack the huge pages that its contenders get.
         self.graph = graph.with_fields(indptr=graph.indptr.copy(), indices=graph.indices.copy())
         self._baseline = Subject(self.graph, self.graph.structure().reversed(team), sources, team)
+        self._prepared = {w.name: w.prepare(self._baseline) for w in self._workloads}
         self._answers: dict[str, Any] = {}
         self._repeats: dict[str, int] = {}
         self._baseline_trials: dict[str, list[float]] = {w.name: [] for w in self._workloads}
         with progress.watch(None):
             for workload in self._workloads:
-                self._prepare(workload)
+                self._establish(workload)
 
     def measure(self, reordering: Reordering) -> list[Measurement]:
         """Time every workload on `reordering`, which must be of this harness's graph."""
@@ -90,11 +91,13 @@ class Harness:
         incoming = graph.structure().reversed(team)
         cost = reordering.seconds + reordering.relabel_seconds + time.perf_counter() - started
         sources = invert(reordering.new_to_old, self.graph.n_vertices)[self._baseline.sources]
-        contender = Subject(graph, incoming, sources, team)
+        contender = Subject(graph, incoming, sources, team, reordering.new_to_old)
         measurements = []
         for index, workload in enumerate(self._workloads):
             with progress.phase(None, *progress.share(index, len(self._workloads))):
-                before, after = self._take_turns(workload, contender, reordering.new_to_old)
+                before, after = self._take_turns(
+                    workload, workload.prepare(contender), reordering.new_to_old
+                )
             speedup = estimate_speedup(before, after)
             measurements.append(Measurement(workload.name, cost, after, before, speedup))
         return measurements
@@ -105,32 +108,34 @@ class Harness:
         for workload in self._workloads:
             trials = self._baseline_trials[workload.name]
             while len(trials) < self._trials:
-                trials.append(self._time(workload, self._baseline))
+                trials.append(self._time(workload, self._prepared[workload.name]))
             measurements.append(
                 Measurement(workload.name, 0.0, [*trials], [*trials], Speedup(1.0, 1.0, 1.0))
             )
         return measurements
 
-    def _prepare(self, workload: Workload) -> None:
-        answer = self._answers[workload.name] = workload.run(self._baseline)
-        if not workload.verify(self._baseline, answer):
+    def _establish(self, workload: Workload) -> None:
+        baseline = self._prepared[workload.name]
+        answer = self._answers[workload.name] = workload.run(baseline)
+        if not workload.verify(baseline, answer):
             raise VerificationError(f"{workload.title} gave a wrong answer")
         started = time.perf_counter()
-        workload.run(self._baseline)
+        workload.run(baseline)
         self._repeats[workload.name] = math.ceil(_SHORTEST_TRIAL / (time.perf_counter() - started))
 
     def _take_turns(
         self, workload: Workload, contender: Subject, new_to_old: Int32s
     ) -> tuple[list[float], list[float]]:
+        baseline = self._prepared[workload.name]
         with progress.watch(None):  # these two runs are also the warm-up
-            workload.run(self._baseline)
+            workload.run(baseline)
             answer = workload.run(contender)
         if not workload.agree(self._answers[workload.name], answer, new_to_old):
             raise VerificationError(f"{workload.title} gave another answer after reordering")
         before, after = [], []
         for trial in range(self._trials):
             progress.advance(trial / self._trials)
-            before.append(self._time(workload, self._baseline))
+            before.append(self._time(workload, baseline))
             after.append(self._time(workload, contender))
         self._baseline_trials[workload.name] += before
         return before, after

@@ -65,5 +65,5 @@ def _agree(baseline: Ranks, reordered: Ranks, new_to_old: Int32s) -> bool:
 
 
 WORKLOAD = Workload(
-    "pr", "PageRank", "Up to 20 iterations, to a tolerance of 0.0001", _run, _verify, _agree
+    "pr", "PageRank", "up to 20 iterations, to a tolerance of 0.0001", _run, _verify, _agree
 )

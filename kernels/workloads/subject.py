@@ -17,6 +17,10 @@ class Subject:
     sources: Int32s
     """Where searches start: the same original vertices under every ordering."""
     threads: int
+    new_to_old: Int32s | None = None
+    """None for the baseline."""
+    extra: Any = None
+    """What the workload's `prepare` added."""
 
 
 @dataclass(frozen=True)
@@ -30,3 +34,5 @@ class Workload:
     agree: Callable[[Any, Any, Int32s], bool]
     """Whether the baseline's answer and a reordered one match, given new_to_old."""
     runs_per_call: Callable[[Subject], int] = lambda subject: 1
+    prepare: Callable[[Subject], Subject] = lambda subject: subject
+    """Untimed: adds what a user of the workload would already have, such as edge lengths."""

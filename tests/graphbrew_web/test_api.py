@@ -104,3 +104,17 @@ def test_a_token_is_not_stored(owner):
     secret = ApiToken.issue(owner, "script")
     assert secret not in str(ApiToken.objects.values().get())
     assert ApiToken.user_for(secret) == owner
+
+
+def test_a_run_keeps_the_upload_that_it_was_given(api, load, work):
+    graph = load(b"1 2\n2 3\n")
+    assert "no file 'm.lo'" in post_run(api, graph.pk, ordering="13:m.lo").json()["detail"]
+    runs = []
+    for content in (b"2\n0\n1\n", b"0\n1\n1\n"):
+        file = {"file": SimpleUploadedFile("m.lo", content)}
+        reference = api.post(f"/api/v1/graphs/{graph.pk}/files", file).json()["reference"]
+        runs.append(post_run(api, graph.pk, ordering=f"13:{reference}").json()["id"])
+    work()
+    good, bad = (api.get(f"/api/v1/runs/{run}").json() for run in runs)
+    assert good["metrics"]["bandwidth"] == 2
+    assert bad["error"] == "m.lo, line 3: vertex 1 appears twice"

@@ -83,3 +83,10 @@ def test_kernel_commands_do_not_import_django(file_of):
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "numpy" in imported
     assert "django" not in imported
+
+
+def test_communities_writes_one_id_a_line(graphbrew, file_of, tmp_path):
+    file_of("a b / b c / c a / c d / d e / e f / f d")
+    result = graphbrew("communities", "graph.txt", "--resolution", "1", "--out", "ids", "--json")
+    assert json.loads(result.stdout)["modularity"] == pytest.approx(5 / 14)
+    assert (tmp_path / "ids").read_text().split() == list("000111")

@@ -4,6 +4,7 @@ import subprocess
 from html import unescape
 from pathlib import Path
 
+import plotly.graph_objects as go
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.html import strip_tags
@@ -14,9 +15,12 @@ from graphbrew_web.sign_in_links import sign_in_path
 from graphbrew_web.urls import urlpatterns
 from jobs.models import ApiToken, Graph, Run
 from jobs.submit import submit_generated, submit_run
+from kernels.operations import OPERATIONS
+from kernels.operations.bench import BenchParams
 from kernels.operations.generate import GenerateParams
 
 HOSTILE = "<a href=x>y</a>"
+PAGE_PARAMS = {"bench": {"sweep": "thorough", "trials": 2}}
 
 
 @pytest.fixture
@@ -156,3 +160,38 @@ def test_listing_takes_the_same_queries_however_many_runs(
     for url in ("/", "/runs", "/runs?page=2", f"/graphs/{ring.pk}"):
         with django_assert_max_num_queries(12):
             assert browser.get(url).status_code == 200
+
+
+def test_a_sweep_button_fills_in_only_what_was_left_alone(browser, ring):
+    untouched = {"orderings": BenchParams().orderings, "workloads": ["pr", "bfs"], "trials": 7}
+    browser.post(f"/graphs/{ring.pk}/run/bench", untouched | {"sweep": "thorough", "trials": 3})
+    params = Run.objects.get().params
+    assert (len(params["orderings"]), len(params["workloads"]), params["trials"]) == (15, 6, 3)
+
+
+def test_a_mapping_is_uploaded_with_the_form_or_taken_from_an_earlier_run(browser, ring, work):
+    url, mapping = (
+        f"/graphs/{ring.pk}/run/reorder",
+        "".join(f"{i * 77 % 200}\n" for i in range(200)),
+    )
+    browser.post(url, {"ordering_upload": SimpleUploadedFile("my ring+.lo", mapping.encode())})
+    work()
+    earlier = f"run-{Run.objects.get().pk}/mapping.so"
+    assert earlier in browser.get(f"/graphs/{ring.pk}").text
+    browser.post(url, {"ordering_earlier": earlier, "shuffle": "on"})
+    work()
+    assert [run.metrics["profile"] for run in Run.objects.all()] == [198 + 199] * 2
+    assert "no file" in browser.post(url, {"ordering_typed": "13:/etc/order.lo"}).text
+    assert (
+        "only one" in browser.post(url, {"ordering_typed": "8", "ordering_earlier": earlier}).text
+    )
+
+
+@pytest.mark.parametrize("name", [name for name, op in OPERATIONS.items() if not op.make_graph])
+def test_every_operations_page_draws_valid_figures(browser, owner, ring, work, name):
+    run = submit_run(owner, ring, name, PAGE_PARAMS.get(name, {}))
+    work(run)
+    page = browser.get(f"/runs/{run.pk}").text
+    assert run.declaration.report(run.metrics).headline[0] in unescape(page)
+    for figure in re.findall('<script type="application/json">(.*?)</script>', page):
+        assert go.Figure(json.loads(figure)).layout.height > 0

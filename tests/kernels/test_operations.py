@@ -10,7 +10,7 @@ from kernels.errors import InputError
 from kernels.generate import generate_graph
 from kernels.io import LoadedGraph
 from kernels.locality import measure_locality
-from kernels.operations import OPERATIONS, bench_report
+from kernels.operations import OPERATIONS, bench_charts, bench_report
 from kernels.operations.base import Workspace
 from kernels.operations.report import Gallery, Table
 from tests.kernels.helpers import graph_of
@@ -19,8 +19,8 @@ REQUIRED = {"generate": {"kind": "grid", "vertices": 100}}
 
 
 class Memory(Workspace):
-    def __init__(self, **inputs):
-        super().__init__(**inputs)
+    def __init__(self):
+        super().__init__()
         self.files, self.kinds = {}, set()
 
     def store(self, kind, name, content):
@@ -49,7 +49,7 @@ def test_every_operation_gives_what_it_declares(name):
     assert all(0 <= fraction <= 1 for fraction in fractions)
     report = operation.report(metrics)
     named = {*operation.outputs.values(), *report.downloads}
-    for section in report.sections:
+    for section in report.all_sections():
         if isinstance(section, Gallery):
             named |= {picture.artifact for picture in section.pictures}
         if isinstance(section, Table):
@@ -59,7 +59,7 @@ def test_every_operation_gives_what_it_declares(name):
     assert named <= set(workspace.files)
 
 
-@pytest.mark.parametrize("name", ["info", "reorder"])
+@pytest.mark.parametrize("name", ["info", "reorder", "communities"])
 @pytest.mark.parametrize("n_vertices", [0, 1, 5])
 def test_a_graph_without_edges_is_reported(name, n_vertices):
     metrics, _ = execute(name, graph_of([], n_vertices))
@@ -118,3 +118,24 @@ def test_the_headline_claims_only_what_was_measured(speedup, low, break_even, se
     metrics, _ = execute("bench", orderings=["8"], workloads=["pr"], trials=2)
     metrics["results"][0].update(speedup=speedup, speedup_low=low, break_even=break_even)
     assert bench_report.report(metrics).headline == [sentence]
+
+
+def test_the_break_even_mark_lies_on_both_lines():
+    row = {"title": "RCM", "ordering": "11", "reorder_seconds": 4.5, "baseline_seconds": 1.0}
+    fast = row | {"speedup": 2.0, "break_even": 9}
+    beaten = row | {"reorder_seconds": 6, "speedup": 1.5, "break_even": 18}
+    baseline, line = bench_charts.total_time([fast, beaten]).series
+    assert line.marks == ((9, 9, "RCM pays off after 9 runs"),)
+    assert np.interp(9, line.x, line.y) == np.interp(9, baseline.x, baseline.y) == 9
+
+
+def test_options_that_can_change_nothing_say_so():
+    metrics, _ = execute("reorder", ordering="sort", in_degree=True)
+    assert "the graph is undirected" in metrics["notices"][0]
+
+
+def test_a_matrixs_values_are_weights_only_when_asked():
+    matrix = graph_of([(0, 1), (1, 2)], weights=[-4, 1]).with_fields(weights_are_values=True)
+    ignored, used = (execute("communities", matrix, weights=wanted)[0] for wanted in (None, True))
+    assert (ignored["weighted"], used["weighted"]) == (False, True)
+    assert "unless you ask" in ignored["notices"][0]

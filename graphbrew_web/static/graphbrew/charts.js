@@ -27,6 +27,7 @@
 
   const draw = () => {
     for (const { element, json } of charts) {
+      if (!element.offsetParent) continue; // in a closed tab it has no width yet
       const { data, layout } = JSON.parse(json);
       Plotly.react(element, data, { ...layout, template: template() }, {
         responsive: true,
@@ -38,5 +39,5 @@
   };
 
   draw();
-  document.addEventListener("themechange", draw);
+  for (const event of ["themechange", "tabchange"]) document.addEventListener(event, draw);
 }

@@ -1,4 +1,15 @@
-// Copy buttons, and manners for the parts of a page that poll.
+// Tabs, copy buttons, and manners for the parts of a page that poll.
+document.addEventListener("click", (event) => {
+  const chosen = event.target.closest("[data-tab]");
+  if (!chosen) return;
+  const panes = chosen.closest(".card").querySelectorAll(":scope > [data-pane]");
+  [...chosen.parentElement.children].forEach((tab, index) => {
+    tab.ariaCurrent = tab === chosen ? "true" : null;
+    panes[index].hidden = tab !== chosen;
+  });
+  document.dispatchEvent(new Event("tabchange"));
+});
+
 document.addEventListener("click", async (event) => {
   const button = event.target.closest("[data-copy]");
   if (!button) return;

@@ -1,7 +1,9 @@
+import numpy as np
 from hypothesis import given
+from hypothesis import strategies as st
 
 from kernels.reorder import find_order
-from tests.kernels.helpers import graph_of, graphs
+from tests.kernels.helpers import graph_of, graphs, large
 
 
 @given(graphs(min_vertices=1))
@@ -31,3 +33,19 @@ def test_the_dbg_forms_differ_from_the_plain_ones():
     star = graph_of((3, leaf) for leaf in (0, 1, 2, 4))
     assert find_order(star, 3).tolist() == [3, 1, 2, 0, 4]
     assert find_order(star, 6).tolist() == [3, 0, 1, 2, 4]
+
+
+@given(graphs(directed=True), st.sampled_from([2, 3, 4, 5, 6, 7, 10]))
+def test_in_degree_is_out_degree_with_the_arcs_reversed(graph, ordering):
+    by_in_degree = find_order(graph, ordering, in_degree=True)
+    assert by_in_degree.tolist() == find_order(graph.reversed(), ordering).tolist()
+
+
+def test_corder_gives_each_segment_its_share_of_hot_vertices():
+    graph = large("rmat")
+    is_hot = graph.degrees() > graph.n_edges // graph.n_vertices
+    order, share = find_order(graph, "corder"), -(-is_hot.sum() // 59)
+    segments = is_hot[order][: 58 * 1024].reshape(58, 1024)
+    assert (segments == (np.arange(1024) < share)).all()
+    for kind in (is_hot, ~is_hot):
+        assert order[kind[order]].tolist() == np.flatnonzero(kind).tolist()

@@ -2,11 +2,13 @@ import pytest
 from hypothesis import given
 
 from kernels.errors import InputError, VerificationError
-from kernels.reorder import ORDERINGS, find_order, parse_spec, reorder_graph
+from kernels.reorder import ORDERINGS, apply_spec, find_order, parse_spec, reorder_graph
+from kernels.reorder.context import Context
 from kernels.reorder.spec import OrderingSpec, Step
 from tests.kernels.helpers import arcs, graph_of, graphs, large, same_at_any_thread_count
 
-NAMES = [ordering.name for ordering in ORDERINGS]
+NAMES = [ordering.name for ordering in ORDERINGS if not ordering.file_named]
+NAMES += ["12:rabbit", "12:hubcluster", "12:gvefast", "12:gve:1::2", "12:2:9", "17:hubsort"]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -50,6 +52,13 @@ def test_ids_and_names_mean_the_same(text):
         ("99", "unknown ordering '99'; give an id or a name: 0 original"),
         ("5+", "unknown ordering ''"),
         ("8:fast", "no option 'fast'; write 8 or 8:csr"),
+        ("9:0", "the window must be a whole number from 1 to 100, not '0'; write 9 or 9:window"),
+        ("12:louvain", "the variant must be one of leiden, .* write 12:variant:final"),
+        ("12:gve:12", "the final ordering must be one of 0 to 11"),
+        ("12:gve:8:high", "the resolution must be a number or 'auto'"),
+        ("12:gve:8:1:1:1", "'1' is more than it takes; .* or 12:frequency:final"),
+        ("13:order.txt", "does not end in .lo or .so"),
+        ("15:1:many", "iterations must be a whole number"),
     ],
 )
 def test_a_bad_spec_shows_the_accepted_forms(text, message):
@@ -60,4 +69,4 @@ def test_a_bad_spec_shows_the_accepted_forms(text, message):
 def test_a_faulty_ordering_is_caught():
     faulty = OrderingSpec((Step(ORDERINGS[0], (), lambda graph, context: graph.degrees()),))
     with pytest.raises(VerificationError, match="not a permutation"):
-        reorder_graph(graph_of([(0, 1)]), faulty)
+        apply_spec(graph_of([(0, 1)]), faulty, Context(1))

@@ -36,7 +36,7 @@ def test_an_answer_that_changes_with_the_ordering_is_caught(name):
 @pytest.mark.parametrize("name", WORKLOADS)
 def test_each_verifier_rejects_the_answer_for_another_graph(name):
     workload, graphs = WORKLOADS[name], [generate_graph(kind, 500) for kind in ("uniform", "rmat")]
-    right, wrong = (Subject(graph, graph, pick_sources(graphs[1], 0), 1) for graph in graphs)
+    right, wrong = (workload.prepare(Subject(g, g, pick_sources(graphs[1], 0), 1)) for g in graphs)
     assert workload.verify(right, workload.run(right))
     assert not workload.verify(right, workload.run(wrong))
 

@@ -1,0 +1,46 @@
+"""A grid of ratios, blue above 1 and orange below."""
+
+import math
+
+from graphbrew_web.charts.ratio import describe
+from graphbrew_web.charts.style import Figure, category_axis, figure
+from kernels.operations.report import Estimate, RatioHeatmap
+
+# Translucent, so that the page's own text colour reads on every cell in both themes.
+_SCALE = [[0, "rgba(238,123,48,0.7)"], [0.5, "rgba(139,147,165,0.08)"], [1, "rgba(91,108,240,0.7)"]]
+_LEAST_RANGE = 0.5  # in doublings; a few percent must not look dramatic
+
+
+def ratio_heatmap_figure(chart: RatioHeatmap) -> Figure:
+    shades = [[0 if e.within_noise else math.log2(e.value) for e in row] for row in chart.estimates]
+    reach = max([_LEAST_RANGE, *(abs(shade) for row in shades for shade in row)])
+    cells = {
+        "type": "heatmap",
+        "z": shades,
+        "zmin": -reach,
+        "zmax": reach,
+        "colorscale": _SCALE,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+        "hovertext": [[describe(estimate) for estimate in row] for row in chart.estimates],
+        "hoverinfo": "text",
+    }
+    labels = [
+        {"x": x, "y": y, "text": _label(estimate), "showarrow": False}
+        for y, row in enumerate(chart.estimates)
+        for x, estimate in enumerate(row)
+    ]
+    return figure(
+        [cells],
+        height=50 + 28 * max(2, len(chart.rows)),
+        xaxis=category_axis(chart.columns, downwards=False, side="top"),
+        yaxis=category_axis(chart.rows),
+        annotations=labels,
+    )
+
+
+def _label(estimate: Estimate) -> str:
+    is_baseline = estimate.low == estimate.high == 1
+    noisy = estimate.within_noise and not is_baseline
+    return f"({estimate.value:.2f})" if noisy else f"{estimate.value:.2f}"

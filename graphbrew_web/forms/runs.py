@@ -1,0 +1,63 @@
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from graphbrew_web.forms.params import ParamsForm
+from jobs.inputs import find_input, input_name, offered_inputs
+from jobs.models import Graph
+from kernels.errors import InputError
+from kernels.operations.parameters import Parameter, Params
+from kernels.wording import listed
+
+
+class RunForm(ParamsForm):
+    """Adds to an operation's form the files that its parameters can name."""
+
+    def __init__(
+        self, model: type[Params], graph: Graph, data: Any = None, files: Any = None
+    ) -> None:
+        self._graph = graph
+        self.uploads: list[UploadedFile[bytes]] = []
+        super().__init__(model, data, files)
+
+    def _fields_for(self, parameter: Parameter) -> dict[str, forms.Field]:
+        fields = super()._fields_for(parameter)
+        if attachment := parameter.ui.attachment:
+            fields[f"{parameter.name}_upload"] = forms.FileField(
+                label=f"Upload a {attachment.label}",
+                help_text=listed(attachment.suffixes, "or"),
+                required=False,
+            )
+            if offered := offered_inputs(self._graph, attachment.suffixes):
+                fields[f"{parameter.name}_earlier"] = forms.ChoiceField(
+                    label=f"Use an earlier {attachment.label}",
+                    choices=[("", "None"), *((name, name) for name in offered)],
+                    required=False,
+                )
+        return fields
+
+    def _value_of(self, parameter: Parameter) -> Any:
+        value, attachment = super()._value_of(parameter), parameter.ui.attachment
+        if attachment is None:
+            return value
+        names = [self.cleaned_data.get(f"{parameter.name}_earlier")]
+        if upload := self.cleaned_data[f"{parameter.name}_upload"]:
+            self.uploads.append(upload)
+            names.append(input_name(upload))
+        attached = [attachment.template.format(name) for name in names if name]
+        if parameter.many:
+            return value + attached
+        if len(attached) + bool(self.cleaned_data.get(f"{parameter.name}_typed")) > 1:
+            raise forms.ValidationError(f"Give only one {parameter.label.lower()}.")
+        return attached[0] if attached else value
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
+            return
+        for name in set(self.params.input_files()) - set(map(input_name, self.uploads)):
+            try:
+                find_input(self._graph, name)
+            except InputError as error:
+                self.add_error(None, str(error))

@@ -1,0 +1,54 @@
+"""Files that a run reads besides its graph: `my.lo` was uploaded, `run-7/rcm.lo` made by a run."""
+
+import re
+import uuid
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import Q
+
+from jobs.models import Artifact, Graph
+from kernels.errors import InputError
+from kernels.io.source import COMPRESSIONS
+
+_MOST_OFFERED = 60
+
+
+def input_name(file: "UploadedFile[bytes]") -> str:
+    """The file's name, made safe to stand in a parameter."""
+    return re.sub(r"[^\w.-]+", "-", file.name or "").strip("-")[-100:] or "file"
+
+
+def store_input(graph: Graph, file: "UploadedFile[bytes]") -> Artifact:
+    """A later upload takes over the name; runs that were given the earlier one keep it."""
+    artifact = Artifact(
+        graph=graph,
+        name=input_name(file),
+        description="Uploaded",
+        media_type="application/octet-stream",
+        size=file.size or 0,
+    )
+    artifact.file.save(f"uploads/{uuid.uuid4().hex}", file)
+    return artifact
+
+
+def find_input(graph: Graph, reference: str) -> Artifact:
+    if match := re.fullmatch(r"run-([1-9][0-9]{0,17})/(.+)", reference):
+        candidates = Artifact.objects.filter(run=int(match[1]), name=match[2])
+    else:
+        candidates = Artifact.objects.filter(graph=graph, run=None, name=reference)
+    if (artifact := candidates.last()) is None:
+        raise InputError(
+            f"there is no file {reference!r}; upload it for this graph, "
+            "or name an earlier run's file as run-7/mapping.lo"
+        )
+    return artifact
+
+
+def offered_inputs(graph: Graph, suffixes: tuple[str, ...]) -> list[str]:
+    """References to the graph's newest files of these kinds."""
+    wanted = Q()
+    for suffix in suffixes:
+        for compression in ("", *COMPRESSIONS):
+            wanted |= Q(name__iendswith=suffix + compression)
+    newest = Artifact.objects.filter(wanted, graph=graph).order_by("-id")[:_MOST_OFFERED]
+    return list(dict.fromkeys(artifact.reference for artifact in newest))

@@ -1,0 +1,115 @@
+"""Split communities into connected pieces. Communities are independent, so each is one task."""
+
+import numpy as np
+
+from cython.parallel cimport prange, threadid
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+
+from kernels.native.sorting import order_by_key
+
+from kernels.community.level cimport Level, level_of
+from kernels.native.arrays cimport float64s, int32s, int64s, uint8s
+from kernels.native.machine cimport prefetch, team_for
+from kernels.native.tally cimport Tallies, Tally, TallySpace, add, take, tally_for
+
+
+cdef struct Refining:
+    Level level
+    double penalty
+    const int32_t* members  # community after community
+    # A piece is named by its founder's place in `members`, so one lookup also tells whether a
+    # neighbour is in the same community.
+    int32_t* piece
+    double* totals
+    uint8_t* has_grown
+    Tallies tallies
+
+
+def refine(level, community, double penalty, int threads):
+    """Leiden's refinement: each vertex still alone joins the best adjacent piece of its community.
+
+    Returns each vertex's piece, numbered from 0, and the number of pieces.
+    """
+    cdef Refining state
+    state.level, state.penalty = level_of(level), penalty
+    cdef int32_t n_vertices = state.level.n_vertices
+    threads = team_for(len(level.indices), threads)
+    members = order_by_key(community, threads)
+    sizes = np.bincount(community)
+    starts = np.append(0, np.cumsum(sizes[sizes > 0]))
+    del sizes
+    pieces = np.empty(n_vertices, np.int32)
+    pieces[members] = np.arange(n_vertices, dtype=np.int32)
+    totals, has_grown = level.strengths[members], np.zeros(n_vertices, np.uint8)
+    cdef TallySpace space = TallySpace(n_vertices, threads)
+    state.members, state.piece, state.tallies = int32s(members), int32s(pieces), space.tallies
+    state.totals, state.has_grown = float64s(totals), uint8s(has_grown)
+    cdef const int64_t* start = int64s(starts)
+    cdef int64_t task, n_tasks = len(starts) - 1, grain = 1 + n_tasks // 1024
+    for task in prange(n_tasks, schedule="dynamic", chunksize=grain, num_threads=threads, nogil=True):
+        _refine_community(&state, start[task], start[task + 1], threadid())
+    cdef int32_t* number = int32s(members)  # no longer needed for anything else
+    cdef int32_t i, n_pieces = 0
+    for i in range(n_vertices):
+        number[i] = n_pieces
+        n_pieces += state.totals[i] >= 0
+    for i in range(n_vertices):
+        state.piece[i] = number[state.piece[i]]
+    return pieces, n_pieces
+
+
+cdef void _refine_community(Refining* state, int32_t first, int32_t end, int thread) noexcept nogil:
+    cdef Level level = state.level
+    cdef int32_t place, vertex, piece, best, index
+    cdef int64_t i
+    cdef float weight = 0
+    cdef double score, best_score, penalty
+    cdef Tally tally
+    for place in range(first, end):
+        if place + 8 < level.n_vertices:
+            prefetch(level.indptr + state.members[place + 8])
+            prefetch(level.indices + level.indptr[state.members[place + 4]])
+        if state.has_grown[place] or end - first == 1:
+            continue
+        vertex = state.members[place]
+        tally = tally_for(&state.tallies, thread, level.indptr[vertex + 1] - level.indptr[vertex])
+        for i in range(level.indptr[vertex], level.indptr[vertex + 1]):
+            piece = state.piece[level.indices[i]]
+            piece = piece if <uint32_t>(piece - first) < <uint32_t>(end - first) else place
+            add(&tally, piece, level.weights[i] if level.weights else 1)
+        best, best_score, penalty = place, 0, state.penalty * state.totals[place]
+        for index in range(tally.count):
+            piece = take(&tally, index, &weight)
+            score = weight - penalty * state.totals[piece]
+            if score > best_score and piece != place:
+                best, best_score = piece, score
+        if best != place:
+            state.piece[vertex], state.has_grown[best] = best, True
+            state.totals[best] += state.totals[place]
+            state.totals[place] = -1  # marks the piece as gone
+
+
+def connected_pieces(level, community):
+    """Number the connected components of each community; returns the numbers and their count."""
+    cdef Level graph = level_of(level)
+    pieces = np.full(graph.n_vertices, -1, np.int32)
+    stack = np.empty(graph.n_vertices, np.int32)
+    cdef const int32_t* label = int32s(community)
+    cdef int32_t* piece = int32s(pieces)
+    cdef int32_t* waiting = int32s(stack)
+    cdef int32_t seed, vertex, height, count = 0
+    cdef int64_t i
+    with nogil:
+        for seed in range(graph.n_vertices):
+            if piece[seed] >= 0:
+                continue
+            piece[seed], waiting[0], height = count, seed, 1
+            while height:
+                height -= 1
+                vertex = waiting[height]
+                for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
+                    if piece[graph.indices[i]] < 0 and label[graph.indices[i]] == label[seed]:
+                        piece[graph.indices[i]], waiting[height] = count, graph.indices[i]
+                        height += 1
+            count += 1
+    return pieces, count

@@ -1,0 +1,143 @@
+"""Leiden community detection (Traag, Waltman and van Eck, 2019), maximising modularity.
+
+A pass moves vertices between communities, refines each community into connected pieces, and
+merges every piece into one vertex of the next level.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels import progress
+from kernels.community import _aggregating, _moving, _refining
+from kernels.community.level import Level
+from kernels.dtypes import Float64s, Int32s
+from kernels.errors import InputError
+from kernels.graph import Graph
+from kernels.groups import number_by_size
+from kernels.native.sorting import sum_by_key
+from kernels.permutation import identity
+from kernels.threads import resolve_threads
+
+MAX_ITERATIONS = 20
+MAX_PASSES = 30
+CYCLES = 2
+TOLERANCE = 1e-4
+ORDERING_TOLERANCE = 0.01  # GraphBrew's: locality does not need the last thousandth of modularity
+
+
+@dataclass(frozen=True)
+class Communities:
+    membership: Int32s
+    """Each vertex's community, numbered from the largest."""
+    resolution: float
+    hierarchy: list[Int32s]
+    """Maps from the vertices, and then from each level's pieces, to the next coarser level."""
+
+    @property
+    def count(self) -> int:
+        return int(self.membership.max(initial=-1)) + 1
+
+
+class _Limits(NamedTuple):
+    iterations: int
+    passes: int
+    tolerance: float
+
+
+def automatic_resolution(graph: Graph) -> float:
+    """GraphBrew's rule: finer for denser graphs, with a guardrail for very uneven degrees."""
+    if graph.n_edges == 0:
+        return 1.0
+    density = graph.n_edges / graph.n_vertices
+    resolution = min(1.2, 0.5 + 0.25 * math.log10(density + 1))
+    variation = math.sqrt(np.mean((graph.degrees() - density) ** 2)) / density
+    return max(0.5, resolution * 2 / max(2, math.sqrt(variation)))
+
+
+def leiden(
+    graph: Graph,
+    resolution: float | None = None,
+    *,
+    max_iterations: int = MAX_ITERATIONS,
+    max_passes: int = MAX_PASSES,
+    cycles: int = CYCLES,
+    tolerance: float = TOLERANCE,
+    threads: int | None = None,
+) -> Communities:
+    """Find communities, each of them connected. Direction is ignored and weights are used.
+
+    `max_iterations` limits the sweeps over the vertices in one pass, which also end once a sweep
+    gains less modularity than `tolerance`; each pass asks for a tenth of the last. Each of `cycles`
+    runs the passes again, starting from the communities that the last one found.
+    """
+    if min(max_iterations, max_passes, cycles) < 1:
+        raise InputError("iterations, passes and cycles must be at least 1")
+    if resolution is not None and not 0 < resolution < math.inf:
+        raise InputError(f"the resolution must be above 0, not {resolution}")
+    team, resolution = resolve_threads(threads), resolution or automatic_resolution(graph)
+    finest, membership = _finest_level(graph.undirected(team)), identity(graph.n_vertices)
+    hierarchy, limits = [membership], _Limits(max_iterations, max_passes, tolerance)
+    for cycle in range(cycles if finest.strengths.any() else 0):
+        with progress.phase(None, *progress.share(cycle, cycles)):
+            hierarchy = _run_passes(finest, membership, resolution, limits, team)
+        membership = hierarchy[-1]
+        for finer in reversed(hierarchy[:-1]):
+            membership = membership[finer]
+    return Communities(number_by_size(membership), resolution, hierarchy)
+
+
+def strengths_of(graph: Graph, weights: Float64s | None) -> Float64s:
+    if weights is None:
+        return graph.degrees().astype(np.float64)
+    return np.bincount(graph.arc_sources(), weights, graph.n_vertices).astype(
+        np.float64, copy=False
+    )
+
+
+def _finest_level(graph: Graph) -> Level:
+    if graph.weights is None or graph.n_arcs == 0:
+        return Level(graph.indptr, graph.indices, None, strengths_of(graph, None))
+    if graph.weights.min() < 0:
+        raise InputError(
+            f"modularity needs weights of 0 or more, but one is {graph.weights.min():g}"
+        )
+    # Scaling by a power of two is exact, and brings any weights into single precision's range.
+    weights = np.ldexp(graph.weights, -math.frexp(graph.weights.max())[1])
+    return Level(
+        graph.indptr, graph.indices, weights.astype(np.float32), strengths_of(graph, weights)
+    )
+
+
+def _run_passes(
+    level: Level,
+    community: Int32s,
+    resolution: float,
+    limits: _Limits,
+    threads: int,
+) -> list[Int32s]:
+    total = float(level.strengths.sum())
+    penalty, hierarchy = resolution / total, []
+    for number in range(limits.passes):
+        tolerance = limits.tolerance * 0.1**number * total / 2
+        with progress.phase(None, 1 - 0.4**number, 1 - 0.4 ** (number + 1)):
+            _moving.move_vertices(level, community, penalty, tolerance, limits.iterations, threads)
+        if number + 1 == limits.passes:
+            break
+        pieces, n_pieces = _refining.refine(level, community, penalty, threads)
+        if n_pieces == len(pieces):
+            break
+        hierarchy.append(pieces)
+        strengths = sum_by_key(pieces, level.strengths, n_pieces)
+        level = Level(*_aggregating.aggregate(level, pieces, n_pieces, threads), strengths)
+        # Each community is named after one of its pieces, so that names stay below their count.
+        representative = np.empty(len(pieces), np.int32)
+        representative[community] = pieces
+        inherited = np.empty(n_pieces, np.int32)
+        inherited[pieces] = representative[community]
+        community = inherited
+        del representative
+    # Moving can cut a community in two; splitting it there only raises modularity.
+    return [*hierarchy, _refining.connected_pieces(level, community)[0]]

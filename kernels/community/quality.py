@@ -1,0 +1,61 @@
+"""Score and check communities, by other routes than the ones that found them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kernels.community.leiden import strengths_of
+from kernels.dtypes import Bools, Int32s
+from kernels.errors import InputError
+from kernels.graph import Graph
+from kernels.workloads.components import connected_components
+
+
+class Features(NamedTuple):
+    """Of a graph or a community's subgraph, as GraphBrew defines them."""
+
+    density: float
+    mean_degree: float
+    degree_variation: float
+    """The degrees' sample standard deviation over their mean."""
+    hub_concentration: float
+    """The share of all degree that the top tenth of the vertices hold."""
+
+
+def features_of(graph: Graph) -> Features:
+    if graph.n_arcs == 0:
+        return Features(0.0, 0.0, 0.0, 0.0)
+    degrees, count = graph.degrees(), graph.n_vertices
+    mean, n_hubs = graph.n_arcs / count, max(1, count // 10)
+    hub_degrees = np.partition(degrees, count - n_hubs)[-n_hubs:]
+    variation = float(degrees.std(ddof=1)) / mean
+    return Features(mean / (count - 1), mean, variation, int(hub_degrees.sum()) / graph.n_arcs)
+
+
+def modularity(graph: Graph, membership: ArrayLike, resolution: float = 1.0) -> float:
+    """Newman's modularity, with weights and without direction."""
+    labels = np.unique(np.asarray(membership), return_inverse=True)[1].astype(np.int32)
+    if labels.shape != (graph.n_vertices,):
+        raise InputError(f"there are {labels.size:,} labels for {graph.n_vertices:,} vertices")
+    graph = graph.undirected()
+    totals = np.bincount(labels, strengths_of(graph, graph.weights))
+    if not totals.any():
+        return 0.0
+    is_inside = _inside(graph, labels)
+    inside = is_inside.sum() if graph.weights is None else graph.weights.sum(where=is_inside)
+    return float(inside / totals.sum() - resolution * np.sum((totals / totals.sum()) ** 2))
+
+
+def count_connected_pieces(graph: Graph, labels: Int32s, threads: int | None = None) -> int:
+    """How many components remain once the edges between different labels are removed."""
+    is_inside = _inside(graph, labels)
+    indptr = np.concatenate([[0], np.cumsum(is_inside)])[graph.indptr]
+    within = Graph(indptr, graph.indices[is_inside], directed=graph.directed, trusted=True)
+    roots = connected_components(within, threads=threads)
+    return int(np.count_nonzero(roots == np.arange(graph.n_vertices)))
+
+
+def _inside(graph: Graph, labels: Int32s) -> Bools:
+    is_inside: Bools = np.repeat(labels, graph.degrees()) == labels[graph.indices]
+    return is_inside

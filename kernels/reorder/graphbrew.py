@@ -1,0 +1,113 @@
+"""GraphBrewOrder: find communities, order each inside, and join them largest first."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from kernels import progress
+from kernels.community import _hubs, leiden
+from kernels.community.leiden import ORDERING_TOLERANCE
+from kernels.dtypes import MAX_VERTICES, Int32s
+from kernels.errors import InputError
+from kernels.graph import Graph
+from kernels.groups import number_by_size
+from kernels.reorder import _rabbit, degree, options
+from kernels.reorder.context import Context, Orderer
+from kernels.reorder.per_community import order_by_community, smallest_ordered_alone
+
+FORMS = ("12:variant:final:resolution:levels", "12:frequency:final:resolution:iterations:passes")
+_HIGHEST_FINAL_ID = 11
+_DEFAULT_LIMIT = 30
+
+
+@dataclass(frozen=True)
+class GraphBrewOrder:
+    cluster: Callable[["GraphBrewOrder", Graph, Context], Int32s]
+    final: Orderer
+    resolution: float | None
+    levels: int = 1
+    min_size: int | None = None
+    iterations: int = _DEFAULT_LIMIT
+    passes: int = _DEFAULT_LIMIT
+
+    def __call__(self, graph: Graph, context: Context) -> Int32s:
+        with progress.phase(None, 0, 0.6):
+            membership = self.cluster(self, graph, context)
+        count = int(membership.max(initial=-1)) + 1
+        min_size = self.min_size or smallest_ordered_alone(graph.n_vertices, count)
+        inside = (
+            replace(self, levels=self.levels - 1) if min(self.levels, count) > 1 else self.final
+        )
+        with progress.phase(None, 0.6, 1):
+            return order_by_community(graph, membership, min_size, inside, context)
+
+
+def _by_leiden(settings: GraphBrewOrder, graph: Graph, context: Context) -> Int32s:
+    return leiden(
+        graph.structure(),
+        settings.resolution,
+        max_iterations=settings.iterations,
+        max_passes=settings.passes,
+        cycles=1,
+        tolerance=ORDERING_TOLERANCE,
+        threads=context.threads,
+    ).membership
+
+
+def _by_single_pass(settings: GraphBrewOrder, graph: Graph, context: Context) -> Int32s:
+    return _by_leiden(replace(settings, passes=1), graph, context)
+
+
+def _by_rabbit(settings: GraphBrewOrder, graph: Graph, context: Context) -> Int32s:
+    resolution = settings.resolution or 0.5
+    _, roots = _rabbit.rabbit_forest(context.symmetric(graph), context.threads, resolution)
+    return number_by_size(roots)
+
+
+def _by_hubs(settings: GraphBrewOrder, graph: Graph, context: Context) -> Int32s:
+    n_hubs = math.ceil((settings.resolution or 1) * math.sqrt(graph.n_vertices))
+    by_degree = degree.sort(graph, context)
+    return number_by_size(_hubs.nearest_hub(context.symmetric(graph), by_degree, n_hubs))
+
+
+# Each variant's clustering and its default final ordering.
+VARIANTS = {
+    "leiden": (_by_leiden, "8"),
+    "gve": (_by_leiden, "8"),
+    "gveopt": (_by_leiden, "8"),
+    "gvefast": (_by_single_pass, "6"),
+    "gveoptfast": (_by_single_pass, "6"),
+    "rabbit": (_by_rabbit, "8"),
+    "hubcluster": (_by_hubs, "8"),
+}
+
+
+def configure(words: list[str], find: Callable[[str], tuple[int, Orderer]]) -> Orderer:
+    """`find` gives the id and the function of an ordering by its id or name."""
+
+    def final_ordering(key: str) -> Orderer:
+        ordering_id, orderer = find(key)
+        if ordering_id > _HIGHEST_FINAL_ID:
+            raise InputError(
+                f"the final ordering must be one of 0 to {_HIGHEST_FINAL_ID}, not {key}"
+            )
+        return orderer
+
+    if words and words[0].strip().isdecimal():
+        frequency, final, resolution, iterations, passes = options.padded(words, 5)
+        return GraphBrewOrder(
+            _by_leiden,
+            final_ordering(final or "8"),
+            options.resolution(resolution),
+            min_size=max(1, options.whole_number(frequency, "frequency", 10, 0, MAX_VERTICES)),
+            iterations=options.whole_number(iterations, "iterations", _DEFAULT_LIMIT),
+            passes=options.whole_number(passes, "passes", _DEFAULT_LIMIT),
+        )
+    variant, final, resolution, levels = options.padded(words, 4)
+    cluster, default_final = VARIANTS[options.variant(variant, VARIANTS)]
+    return GraphBrewOrder(
+        cluster,
+        final_ordering(final or default_final),
+        options.resolution(resolution),
+        levels=options.whole_number(levels, "levels", 1, highest=10),
+    )

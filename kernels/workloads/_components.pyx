@@ -1,0 +1,111 @@
+"""Afforest (Sutton, Ben-Nun and Barak, 2018).
+
+Linking each vertex to its first two neighbours already forms most of the largest component, whose
+remaining edges can then be skipped. A tree always hangs from its smallest vertex, so the answer
+does not depend on the order in which threads link.
+"""
+
+import numpy as np
+
+from cython.parallel cimport prange
+from libc.stdint cimport int32_t, int64_t
+
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, int32s
+from kernels.native.machine cimport claim, prefetch, team_for
+
+cdef enum:
+    SAMPLED_NEIGHBOURS = 2
+    SAMPLED_VERTICES = 256
+    BLOCK = 8192
+
+
+def components(graph, incoming, int threads):
+    """Return the smallest vertex of each vertex's weakly connected component."""
+    cdef Csr outgoing = csr_of(graph), reverse = csr_of(incoming)
+    cdef int32_t n_vertices = outgoing.n_vertices
+    roots = np.arange(n_vertices, dtype=np.int32)
+    if n_vertices == 0:
+        return roots
+    cdef int32_t* parent = int32s(roots)
+    cdef int64_t first
+    cdef bint directed = graph.directed
+    cdef int32_t largest
+    threads = team_for(arcs_of(&outgoing), threads)
+    with nogil:
+        for first in prange(0, n_vertices, BLOCK, schedule="dynamic", num_threads=threads):
+            _link_first_neighbours(&outgoing, parent, first, min(first + BLOCK, n_vertices))
+        _flatten(parent, n_vertices, threads)
+        largest = _most_sampled(parent, n_vertices)
+        for first in prange(0, n_vertices, BLOCK, schedule="dynamic", num_threads=threads):
+            _link_the_rest(&outgoing, &reverse if directed else NULL, parent, first, largest)
+        _flatten(parent, n_vertices, threads)
+    return roots
+
+
+cdef inline int32_t _root(int32_t* parent, int32_t vertex) noexcept nogil:
+    cdef int32_t above = parent[vertex], higher = parent[above]
+    while above != higher:
+        parent[vertex] = higher  # path splitting; a vertex with a parent never becomes a root
+        vertex, above, higher = above, higher, parent[higher]
+    return above
+
+
+cdef inline void _link(int32_t* parent, int32_t one, int32_t other) noexcept nogil:
+    while parent[one] != parent[other]:
+        one, other = _root(parent, one), _root(parent, other)
+        if one == other or claim(parent + max(one, other), max(one, other), min(one, other)):
+            return
+
+
+cdef void _link_first_neighbours(
+    const Csr* graph, int32_t* parent, int64_t first, int64_t end
+) noexcept nogil:
+    cdef const int64_t* indptr = graph.indptr
+    cdef int64_t vertex, i
+    for vertex in range(first, end):
+        if vertex + 24 < end and indptr[vertex + 8] + 1 < arcs_of(graph):
+            prefetch(graph.indices + indptr[vertex + 24])
+            prefetch(parent + graph.indices[indptr[vertex + 8]])
+            prefetch(parent + graph.indices[indptr[vertex + 8] + 1])
+        for i in range(indptr[vertex], min(indptr[vertex] + SAMPLED_NEIGHBOURS, indptr[vertex + 1])):
+            _link(parent, vertex, graph.indices[i])
+
+
+cdef void _link_the_rest(
+    const Csr* graph, const Csr* incoming, int32_t* parent, int64_t first, int32_t skipped
+) noexcept nogil:
+    cdef int64_t vertex, i
+    for vertex in range(first, min(first + BLOCK, graph.n_vertices)):
+        if parent[vertex] == skipped:
+            continue
+        for i in range(graph.indptr[vertex] + SAMPLED_NEIGHBOURS, graph.indptr[vertex + 1]):
+            _link(parent, vertex, graph.indices[i])
+        if incoming:
+            for i in range(incoming.indptr[vertex], incoming.indptr[vertex + 1]):
+                _link(parent, vertex, incoming.indices[i])
+
+
+cdef void _flatten(int32_t* parent, int32_t n_vertices, int threads) noexcept nogil:
+    cdef int32_t vertex, root
+    for vertex in prange(n_vertices, schedule="dynamic", chunksize=BLOCK, num_threads=threads):
+        root = parent[parent[vertex]]
+        while parent[root] != root:
+            root = parent[root]
+        if parent[vertex] != root:
+            parent[vertex] = root
+
+
+cdef int32_t _most_sampled(const int32_t* parent, int64_t n_vertices) noexcept nogil:
+    cdef int32_t sample[SAMPLED_VERTICES]
+    cdef int32_t i, j, count, best = 0, best_count = 0
+    for i in range(SAMPLED_VERTICES):
+        sample[i] = parent[i * n_vertices // SAMPLED_VERTICES]
+    for i in range(SAMPLED_VERTICES):
+        count = 0
+        for j in range(SAMPLED_VERTICES):
+            count += sample[j] == sample[i]
+        if count > best_count:
+            best, best_count = sample[i], count
+        if 2 * count > SAMPLED_VERTICES:
+            break
+    return best

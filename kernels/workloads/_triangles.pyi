@@ -1,0 +1,4 @@
+from kernels.dtypes import Int64s
+from kernels.graph import Graph
+
+def triangles_by_lowest_vertex(graph: Graph, threads: int) -> Int64s: ...

@@ -1,0 +1,93 @@
+"""Count triangles without renumbering the graph, which would undo the ordering being measured.
+
+Each edge is turned towards its end of higher degree. A triangle is then found once, from its lowest
+vertex, by marking that vertex's out-neighbours and looking theirs up.
+"""
+
+import numpy as np
+
+from cython.parallel cimport prange, threadid
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from kernels import progress
+
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, int32s, int64s, uint8s
+from kernels.native.machine cimport prefetch, team_for
+
+cdef enum:
+    BLOCK = 256
+    N_REPORTS = 8
+
+
+cdef struct Upward:
+    int64_t start
+    int32_t count
+
+
+def triangles_by_lowest_vertex(graph, int threads):
+    """For an undirected graph, how many triangles have each vertex as their lowest (degree, id)."""
+    cdef Csr csr = csr_of(graph)
+    cdef int64_t first, end, part, n_vertices = csr.n_vertices
+    threads = team_for(arcs_of(&csr), threads)
+    degrees, counts = graph.degrees(), np.zeros(n_vertices, np.int64)
+    rows, heads = np.empty(2 * n_vertices, np.int64), np.empty(arcs_of(&csr), np.int32)
+    marks = np.zeros(threads * n_vertices, np.uint8)
+    cdef const int32_t* degree = int32s(degrees)
+    cdef Upward* upward = <Upward*>int64s(rows)
+    cdef int32_t* head = int32s(heads)
+    cdef int64_t* count = int64s(counts)
+    cdef uint8_t* mark = uint8s(marks)
+    cdef int64_t vertex
+    for first in prange(0, n_vertices, BLOCK, schedule="dynamic", num_threads=threads, nogil=True):
+        _orient(&csr, degree, first, min(first + BLOCK, n_vertices), upward, head)
+    for part in range(N_REPORTS):
+        first, end = n_vertices * part // N_REPORTS, n_vertices * (part + 1) // N_REPORTS
+        for vertex in prange(
+            first, end, schedule="dynamic", chunksize=64, num_threads=threads, nogil=True
+        ):
+            if vertex + 1 < end:
+                _look_ahead(upward, head, vertex + 1)
+            count[vertex] = _count_at(upward, head, vertex, mark + threadid() * n_vertices)
+        progress.advance((part + 1.0) / N_REPORTS)
+    return counts
+
+
+cdef void _orient(
+    const Csr* graph, const int32_t* degree, int64_t first, int64_t end, Upward* upward, int32_t* head
+) noexcept nogil:
+    """Pack the block's upward rows at the start of the space that its full rows would take."""
+    cdef int64_t vertex, i, rank, at = graph.indptr[first]
+    cdef int32_t neighbour
+    for vertex in range(first, end):
+        upward[vertex].start, rank = at, <int64_t>degree[vertex] << 32 | vertex
+        for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
+            head[at] = neighbour = graph.indices[i]
+            at += (<int64_t>degree[neighbour] << 32 | neighbour) > rank
+        upward[vertex].count = at - upward[vertex].start
+
+
+cdef inline void _look_ahead(const Upward* upward, const int32_t* head, int64_t vertex) noexcept nogil:
+    cdef int32_t i
+    for i in range(upward[vertex].count):
+        prefetch(upward + head[upward[vertex].start + i])
+
+
+cdef inline int64_t _count_at(
+    const Upward* upward, const int32_t* head, int64_t vertex, uint8_t* mark
+) noexcept nogil:
+    cdef const int32_t* row = head + upward[vertex].start
+    cdef const int32_t* other
+    cdef int32_t i, j, count = upward[vertex].count
+    cdef int64_t found = 0
+    if count < 2:
+        return 0
+    for i in range(count):
+        mark[row[i]] = 1
+        prefetch(head + upward[row[i]].start)
+    for i in range(count):
+        other = head + upward[row[i]].start
+        for j in range(upward[row[i]].count):
+            found += mark[other[j]]
+    for i in range(count):
+        mark[row[i]] = 0
+    return found

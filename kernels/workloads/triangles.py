@@ -1,0 +1,47 @@
+"""Triangle counting."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kernels.dtypes import Int64s
+from kernels.graph import Graph
+from kernels.threads import resolve_threads
+from kernels.workloads._triangles import triangles_by_lowest_vertex
+from kernels.workloads.subject import Subject, Workload
+
+_CHECKED_VERTICES = 50
+
+
+def count_triangles(graph: Graph, *, threads: int | None = None) -> int:
+    """Direction is ignored."""
+    team = resolve_threads(threads)
+    return int(triangles_by_lowest_vertex(graph.structure().undirected(team), team).sum())
+
+
+def _prepare(subject: Subject) -> Subject:
+    return replace(subject, extra=subject.graph.structure().undirected(subject.threads))
+
+
+def _verify(subject: Subject, counts: Int64s) -> bool:
+    """Recount by intersection, at the busiest vertex and at evenly spaced others."""
+    graph: Graph = subject.extra
+    rank = graph.degrees().astype(np.int64) * graph.n_vertices + np.arange(graph.n_vertices)
+    spaced = np.linspace(0, graph.n_vertices - 1, _CHECKED_VERTICES, dtype=int)
+    for vertex in {int(counts.argmax()), *spaced.tolist()}:
+        higher = graph.neighbours(vertex)[rank[graph.neighbours(vertex)] > rank[vertex]]
+        second = np.concatenate([higher[:0], *map(graph.neighbours, higher)])
+        if np.isin(second, higher).sum() != 2 * counts[vertex]:
+            return False
+    return True
+
+
+WORKLOAD = Workload(
+    "tc",
+    "Triangles",
+    "an exact count, ignoring direction",
+    lambda subject: triangles_by_lowest_vertex(subject.extra, subject.threads),
+    _verify,
+    lambda baseline, reordered, new_to_old: bool(baseline.sum() == reordered.sum()),
+    prepare=_prepare,
+)
