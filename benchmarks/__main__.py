@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import communities, latency, orderings, workloads
+from benchmarks import communities, latency, orderings, partitioning, workloads
 from benchmarks.graphs import THREADS, Selection
 from kernels.host import describe_host
 
@@ -21,6 +21,9 @@ SUITES = {
     "scaling": communities.bench_scaling,
     "rabbit": orderings.bench_rabbit,
     "rcm": orderings.bench_rcm,
+    "partition": partitioning.bench_partition,
+    "partition-quality": partitioning.bench_partition_quality,
+    "partition-memory": partitioning.bench_partition_memory,
     "latency": latency.bench_latency,
 }
 
@@ -29,14 +32,15 @@ SUITES = {
 @click.argument("suites", nargs=-1, type=click.Choice(list(SUITES)))
 @click.option("--graph", "only", multiple=True, help="Only graphs whose name contains this.")
 @click.option("--large/--no-large", default=True, help="Include the large generated graphs.")
-def main(suites: tuple[str, ...], only: tuple[str, ...], large: bool) -> None:
+@click.option("--seeds", default=5, show_default=True, help="For quality that depends on a seed.")
+def main(suites: tuple[str, ...], only: tuple[str, ...], large: bool, seeds: int) -> None:
     """Run the named suites, or all of them, and print Markdown tables."""
     print(f"{describe_host().cpu}, {THREADS} threads")
     if not os.environ.get("GRAPHBREW_DATASETS"):
         print("GRAPHBREW_DATASETS is not set, so the real graphs are left out.")
     with tempfile.TemporaryDirectory() as scratch:
         for name in suites or SUITES:
-            SUITES[name](Selection(only, large), Path(scratch))
+            SUITES[name](Selection(only, large, seeds), Path(scratch))
 
 
 main()

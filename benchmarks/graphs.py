@@ -32,6 +32,7 @@ class Selection:
 
     only: tuple[str, ...] = ()
     large: bool = True
+    seeds: int = 5
 
     def wants(self, name: str) -> bool:
         return not self.only or any(part in name for part in self.only)

@@ -45,10 +45,8 @@ def find_input(graph: Graph, reference: str) -> Artifact:
 
 
 def offered_inputs(graph: Graph, suffixes: tuple[str, ...]) -> list[str]:
-    """References to the graph's newest files of these kinds."""
-    wanted = Q()
-    for suffix in suffixes:
-        for compression in ("", *COMPRESSIONS):
-            wanted |= Q(name__iendswith=suffix + compression)
+    """References to the graph's newest files with these endings, in which * is a number."""
+    endings = "|".join(re.escape(suffix).replace(r"\*", "[0-9]+") for suffix in suffixes)
+    wanted = Q(name__iregex=f"({endings})({'|'.join(map(re.escape, COMPRESSIONS))})?$")
     newest = Artifact.objects.filter(wanted, graph=graph).order_by("-id")[:_MOST_OFFERED]
     return list(dict.fromkeys(artifact.reference for artifact in newest))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from kernels import _csr
 from kernels.dtypes import MAX_VERTICES, Bools, Float64s, Int32s, Int64s, Labels
 from kernels.errors import InputError
+from kernels.mesh import Mesh
 from kernels.permutation import identity, invert
 from kernels.threads import resolve_threads
 
@@ -22,7 +23,8 @@ class Graph:
     `weights` is None for unit weights; `weights_are_values` marks a matrix's numerical values,
     which are not costs or strengths. `labels` is None when a vertex's label is its id.
     `vertex_weights` has a column per balance constraint, and `is_left` marks one side of a
-    bipartite graph. `trusted` skips validation, for arrays that a kernel made.
+    bipartite graph. `mesh` is what the graph was made from, if a mesh.
+    `trusted` skips validation, for arrays that a kernel made.
     """
 
     indptr: Int64s
@@ -35,6 +37,7 @@ class Graph:
     vertex_weights: Int64s | None = None
     vertex_sizes: Int64s | None = None
     is_left: Bools | None = None
+    mesh: Mesh | None = None
     trusted: InitVar[bool] = False
 
     def __post_init__(self, trusted: bool) -> None:
@@ -142,7 +145,7 @@ class Graph:
             if (array := getattr(self, name)) is not None
         }
         moved.setdefault("labels", order.astype(np.int64))
-        return self.with_fields(indptr=indptr, indices=indices, weights=weights, **moved)
+        return self.with_fields(indptr=indptr, indices=indices, weights=weights, mesh=None, **moved)
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"

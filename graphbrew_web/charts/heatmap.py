@@ -1,17 +1,19 @@
-"""A grid of ratios, blue above 1 and orange below."""
+"""Grids of coloured cells."""
 
 import math
 
 from graphbrew_web.charts.ratio import describe
-from graphbrew_web.charts.style import Figure, category_axis, figure
-from kernels.operations.report import Estimate, RatioHeatmap
+from graphbrew_web.charts.style import Figure, axis, category_axis, figure
+from kernels.operations.report import Estimate, Heatmap, RatioHeatmap
 
 # Translucent, so that the page's own text colour reads on every cell in both themes.
 _SCALE = [[0, "rgba(238,123,48,0.7)"], [0.5, "rgba(139,147,165,0.08)"], [1, "rgba(91,108,240,0.7)"]]
+_AMOUNTS = [[0, "rgba(139,147,165,0.08)"], [1e-6, "rgba(91,108,240,0.16)"], [1, "rgba(91,108,240,0.85)"]]
 _LEAST_RANGE = 0.5  # in doublings; a few percent must not look dramatic
 
 
 def ratio_heatmap_figure(chart: RatioHeatmap) -> Figure:
+    """Blue above 1 and orange below."""
     shades = [[0 if e.within_noise else math.log2(e.value) for e in row] for row in chart.estimates]
     reach = max([_LEAST_RANGE, *(abs(shade) for row in shades for shade in row)])
     cells = {
@@ -44,3 +46,34 @@ def _label(estimate: Estimate) -> str:
     is_baseline = estimate.low == estimate.high == 1
     noisy = estimate.within_noise and not is_baseline
     return f"({estimate.value:.2f})" if noisy else f"{estimate.value:.2f}"
+
+
+def heatmap_figure(chart: Heatmap) -> Figure:
+    """Amounts, from none to the most. Named cells also show their value."""
+    cells = {
+        "type": "heatmap",
+        "z": chart.values,
+        "dx": chart.step,
+        "dy": chart.step,
+        "zmin": 0,
+        "colorscale": _AMOUNTS,
+        "showscale": not chart.rows,
+        "colorbar": {"thickness": 10, "outlinewidth": 0},
+        "hovertemplate": "%{y}, %{x}: %{z:,.4~r}<extra></extra>",
+    }
+    if not chart.rows:
+        ticks = {"showgrid": False, "ticks": ""} | ({"dtick": 1} if len(chart.values) <= 16 else {})
+        down = axis(chart.y_axis, autorange="reversed", **ticks)
+        return figure([cells], height=340, xaxis=axis(chart.x_axis, **ticks), yaxis=down)
+    labels = [
+        {"x": x, "y": y, "text": f"{value:,.3g}" if value < 1000 else f"{value:,.0f}", "showarrow": False}
+        for y, row in enumerate(chart.values)
+        for x, value in enumerate(row)
+    ]
+    return figure(
+        [cells | {"xgap": 2, "ygap": 2}],
+        height=340,
+        xaxis=category_axis(chart.columns, downwards=False) | axis(chart.x_axis),
+        yaxis=category_axis(chart.rows) | axis(chart.y_axis),
+        annotations=labels,
+    )

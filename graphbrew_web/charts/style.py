@@ -36,6 +36,7 @@ def category_axis(labels: list[str], downwards: bool = True, **settings: Any) ->
         ticktext=[as_text(label if len(label) < 36 else label[:34] + "…") for label in labels],
         range=extent[::-1] if downwards else extent,
         showgrid=False,
+        ticks="",
         ticklabelstandoff=8,
         **settings,
     )

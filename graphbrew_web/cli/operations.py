@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from graphbrew_web.cli import terminal
 from kernels.errors import InputError
 from kernels.io import FORMATS, LoadedGraph, load_graph, write_graph
 from kernels.io.output import write_atomically
-from kernels.io.source import format_suffix
+from kernels.io.source import COMPRESSIONS, format_suffix
 from kernels.io.write import choose_writer
 from kernels.operations.base import ArtifactKind, Content, Metrics, Operation, Workspace
 from kernels.operations.info import ReadParams
@@ -25,11 +26,12 @@ class _OutFile(Workspace):
 
     def __init__(self, wanted: str, path: Path) -> None:
         super().__init__()
-        self._wanted, self._path = wanted, path
+        self.wanted, self.path, self.is_written = wanted, path, False
 
     def store(self, kind: ArtifactKind, name: str, content: Content) -> None:
-        if name == self._wanted:
-            write_atomically(self._path, content())
+        if fnmatchcase(name, self.wanted):
+            write_atomically(self.path, content())
+            self.is_written = True
 
 
 def build_command(operation: Operation[Any]) -> click.Command:
@@ -50,11 +52,11 @@ def _to_click(parameter: Parameter) -> click.Parameter:
     if parameter.ui.positional:
         metavar = f"{{{'|'.join(choices)}}}" if choices else None
         return click.Argument([parameter.name], type=parameter.type, metavar=metavar)
-    text = parameter.help
+    text, hidden = parameter.help or f"{parameter.label}.", parameter.ui.hidden
     if parameter.type is bool:
         first = parameter.flags[0]
         flags = [f"{first}/--no{first[1:]}"] if parameter.default is not False else parameter.flags
-        return click.Option([*flags, parameter.name], is_flag=True, default=None, help=text)
+        return click.Option([*flags, parameter.name], is_flag=True, default=None, help=text, hidden=hidden)
     if choices:
         named = (f"{choice.value} ({choice.label})" for choice in parameter.ui.choices)
         text += f" Choices: {', '.join(named)}."
@@ -63,7 +65,7 @@ def _to_click(parameter: Parameter) -> click.Parameter:
     elif parameter.default is not None:
         text += f"  [default: {parameter.default}]"
     return click.Option(
-        [*parameter.flags, parameter.name], type=parameter.type, multiple=parameter.many, help=text
+        [*parameter.flags, parameter.name], type=parameter.type, multiple=parameter.many, help=text, hidden=hidden
     )
 
 
@@ -73,15 +75,17 @@ def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
         yield click.Option(["--out"], type=Path, required=True, help="The graph file to write.")
         yield click.Option(["--format"], help=f"{formats}; by default, told from the extension.")
     else:
-        suffixes = listed([suffix for suffix in operation.outputs if suffix != "*"], "or")
-        holds = f"the result ({suffixes})" if suffixes else "the result"
+        holds = "the result" if operation.outputs else "the JSON"
+        kinds = f" The ending may choose its form: {_endings(operation)}." * bool(_endings(operation))
         yield click.Option(
-            ["--out"], type=Path, help=f"Write {holds if operation.outputs else 'the JSON'} here."
+            ["--out"], type=Path, required=operation.needs_output, help=f"Write {holds} here.{kinds}"
         )
         yield click.Option(["--format"], help=f"{formats}; by default, told from the file.")
         yield click.Option(["--directed"], is_flag=True, help="Read edges as one-way.")
         yield click.Option(["-s", "--undirected"], is_flag=True, help="Read edges as two-way.")
         yield click.Option(["--bipartite"], is_flag=True, help="Read the columns as two sides.")
+        yield click.Option(["--gtype", "-gtype"], help="A mesh's graph: dual (default) or nodal.")
+        yield click.Option(["--ncommon", "-ncommon"], type=int, help="Nodes that make elements adjacent.")
     if "seed" not in operation.params.model_fields:
         yield click.Option(["--seed", "unused_seed"], type=int, hidden=True)
     yield click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
@@ -89,10 +93,12 @@ def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
 
 def _run(operation: Operation[Any], out: Path | None, as_json: bool, **given: Any) -> None:
     if given.pop("unused_seed", None) is not None:
-        terminal.notice(f"{operation.name} draws no random numbers, so --seed changes nothing.")
+        terminal.notice(f"{operation.name} has no use for --seed.")
     own = {name: given.pop(name) for name in operation.params.model_fields}
-    params = operation.params.parse({k: v for k, v in own.items() if v not in (None, ())})
+    own = {name: value for name, value in own.items() if value not in (None, ())}
     workspace = _workspace_for(operation, out, given["format"])
+    implied = operation.implied_by_output(workspace.wanted) if isinstance(workspace, _OutFile) else {}
+    params = operation.params.parse(implied | own)
     with terminal.showing_progress():
         if operation.make_graph and out:
             loaded = operation.make_graph(params)
@@ -100,6 +106,8 @@ def _run(operation: Operation[Any], out: Path | None, as_json: bool, **given: An
         else:
             loaded = _read(params, **given)
         metrics = operation.execute(loaded, params, workspace)
+    if isinstance(workspace, _OutFile) and not workspace.is_written:
+        raise InputError(f"{out}: this run has no such result to write")
     metrics["notices"] = list(dict.fromkeys([*loaded.notices, *metrics["notices"]]))
     for notice in metrics["notices"]:
         terminal.notice(notice)
@@ -121,24 +129,21 @@ def _workspace_for(operation: Operation[Any], out: Path | None, format: str | No
         choose_writer(out, format)
     if not operation.outputs:
         return Workspace()
-    wanted = operation.outputs.get(format_suffix(out.name), operation.outputs.get("*"))
-    if wanted is None:
-        raise InputError(f"{out}: end the name in {listed(list(operation.outputs), 'or')}")
-    return _OutFile(wanted, out)
+    name = (out.with_suffix("") if out.suffix.lower() in COMPRESSIONS else out).name.lower()
+    for pattern, artifact in operation.outputs.items():
+        if fnmatchcase(name, pattern):
+            return _OutFile(artifact, out)
+    raise InputError(f"{out}: end the name in {_endings(operation)}")
 
 
-def _read(
-    params: Params,
-    file: Path,
-    format: str | None,
-    directed: bool,
-    undirected: bool,
-    bipartite: bool,
-) -> LoadedGraph:
+def _endings(operation: Operation[Any]) -> str:
+    return listed([pattern.strip("*") for pattern in operation.outputs if pattern != "*"], "or")
+
+
+def _read(params: Params, file: Path, directed: bool, undirected: bool, **others: Any) -> LoadedGraph:
     if directed and undirected:
         raise InputError("give either --directed or --undirected")
-    direction = directed if directed or undirected else None
-    how = ReadParams.parse({"format": format, "directed": direction, "bipartite": bipartite})
+    how = ReadParams.parse(others | {"directed": directed if directed or undirected else None})
     return load_graph(file, **how.model_dump(), threads=getattr(params, "threads", None))
 
 

@@ -17,7 +17,7 @@ class ParamsForm(forms.Form):
     def __init__(self, model: type[Params], data: Any = None, files: Any = None) -> None:
         super().__init__(data, files)
         self._model = model
-        self._parameters = model.describe()
+        self._parameters = [p for p in model.describe() if not p.ui.hidden]
         self._placement: dict[str, Ui] = {}
         for parameter in self._parameters:
             fields = self._fields_for(parameter)
@@ -25,7 +25,7 @@ class ParamsForm(forms.Form):
             self._placement |= dict.fromkeys(fields, parameter.ui)
 
     def _fields_for(self, parameter: Parameter) -> dict[str, forms.Field]:
-        fields = {parameter.name: _field_for(parameter)}
+        fields = {} if parameter.ui.only_attached else {parameter.name: _field_for(parameter)}
         if parameter.ui.free_text:
             fields[parameter.name + _TYPED_SUFFIX] = forms.CharField(
                 label="Others, separated by spaces" if parameter.many else "Or type one",
@@ -63,14 +63,17 @@ class ParamsForm(forms.Form):
         except ParameterError as error:
             for name, cause in error.problems.items():
                 typed = name + _TYPED_SUFFIX
-                self.add_error(typed if self.cleaned_data.get(typed) else name or None, cause)
+                field = typed if self.cleaned_data.get(typed) else name
+                if name and field not in self.fields:
+                    cause = f"{name}: {cause}"
+                self.add_error(field if field in self.fields else None, cause)
 
     def _value_of(self, parameter: Parameter) -> Any:
-        value = self.cleaned_data[parameter.name]
+        value = self.cleaned_data.get(parameter.name, "")
         typed = self.cleaned_data.get(parameter.name + _TYPED_SUFFIX, "")
         if not parameter.many:
             return typed or value
-        return value + typed.split() if parameter.ui.choices else value.split() or None
+        return value + typed.split() if parameter.ui.choices else value.replace(",", " ").split()
 
 
 def _field_for(parameter: Parameter) -> forms.Field:

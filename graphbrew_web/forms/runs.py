@@ -26,7 +26,7 @@ class RunForm(ParamsForm):
         if attachment := parameter.ui.attachment:
             fields[f"{parameter.name}_upload"] = forms.FileField(
                 label=f"Upload a {attachment.label}",
-                help_text=listed(attachment.suffixes, "or"),
+                help_text=parameter.help if parameter.ui.only_attached else listed(attachment.suffixes, "or"),
                 required=False,
             )
             if offered := offered_inputs(self._graph, attachment.suffixes):
@@ -48,7 +48,10 @@ class RunForm(ParamsForm):
         attached = [attachment.template.format(name) for name in names if name]
         if parameter.many:
             return value + attached
-        if len(attached) + bool(self.cleaned_data.get(f"{parameter.name}_typed")) > 1:
+        typed = self.cleaned_data.get(f"{parameter.name}_typed") if parameter.ui.choices else value
+        if parameter.required and not (attached or value):
+            raise forms.ValidationError(f"Upload a {attachment.label}.")
+        if len(attached) + bool(typed) > 1:
             raise forms.ValidationError(f"Give only one {parameter.label.lower()}.")
         return attached[0] if attached else value
 

@@ -1,5 +1,4 @@
-from kernels.community.level import Level
+from kernels.multilevel.level import Level
 from kernels.dtypes import Int32s
 
 def refine(level: Level, community: Int32s, penalty: float, threads: int) -> tuple[Int32s, int]: ...
-def connected_pieces(level: Level, community: Int32s) -> tuple[Int32s, int]: ...

@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from kernels.native.sorting import order_by_key
 
-from kernels.community.level cimport Level, level_of
+from kernels.multilevel.level cimport Level, level_of
 from kernels.native.arrays cimport float64s, int32s, int64s, uint8s
 from kernels.native.machine cimport prefetch, team_for
 from kernels.native.tally cimport Tallies, Tally, TallySpace, add, take, tally_for
@@ -40,7 +40,7 @@ def refine(level, community, double penalty, int threads):
     del sizes
     pieces = np.empty(n_vertices, np.int32)
     pieces[members] = np.arange(n_vertices, dtype=np.int32)
-    totals, has_grown = level.strengths[members], np.zeros(n_vertices, np.uint8)
+    totals, has_grown = level.sizes[members], np.zeros(n_vertices, np.uint8)
     cdef TallySpace space = TallySpace(n_vertices, threads)
     state.members, state.piece, state.tallies = int32s(members), int32s(pieces), space.tallies
     state.totals, state.has_grown = float64s(totals), uint8s(has_grown)
@@ -87,29 +87,3 @@ cdef void _refine_community(Refining* state, int32_t first, int32_t end, int thr
             state.piece[vertex], state.has_grown[best] = best, True
             state.totals[best] += state.totals[place]
             state.totals[place] = -1  # marks the piece as gone
-
-
-def connected_pieces(level, community):
-    """Number the connected components of each community; returns the numbers and their count."""
-    cdef Level graph = level_of(level)
-    pieces = np.full(graph.n_vertices, -1, np.int32)
-    stack = np.empty(graph.n_vertices, np.int32)
-    cdef const int32_t* label = int32s(community)
-    cdef int32_t* piece = int32s(pieces)
-    cdef int32_t* waiting = int32s(stack)
-    cdef int32_t seed, vertex, height, count = 0
-    cdef int64_t i
-    with nogil:
-        for seed in range(graph.n_vertices):
-            if piece[seed] >= 0:
-                continue
-            piece[seed], waiting[0], height = count, seed, 1
-            while height:
-                height -= 1
-                vertex = waiting[height]
-                for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
-                    if piece[graph.indices[i]] < 0 and label[graph.indices[i]] == label[seed]:
-                        piece[graph.indices[i]], waiting[height] = count, graph.indices[i]
-                        height += 1
-            count += 1
-    return pieces, count

@@ -11,8 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels import progress
-from kernels.community import _aggregating, _moving, _refining
-from kernels.community.level import Level
+from kernels.community import _refining
+from kernels.multilevel.level import Level, scaled_weights
+from kernels.multilevel.contraction import contract
+from kernels.multilevel.pieces import connected_pieces
+from kernels.multilevel.moving import move_vertices
 from kernels.dtypes import Float64s, Int32s
 from kernels.errors import InputError
 from kernels.graph import Graph
@@ -80,7 +83,7 @@ def leiden(
     team, resolution = resolve_threads(threads), resolution or automatic_resolution(graph)
     finest, membership = _finest_level(graph.undirected(team)), identity(graph.n_vertices)
     hierarchy, limits = [membership], _Limits(max_iterations, max_passes, tolerance)
-    for cycle in range(cycles if finest.strengths.any() else 0):
+    for cycle in range(cycles if finest.sizes.any() else 0):
         with progress.phase(None, *progress.share(cycle, cycles)):
             hierarchy = _run_passes(finest, membership, resolution, limits, team)
         membership = hierarchy[-1]
@@ -98,17 +101,14 @@ def strengths_of(graph: Graph, weights: Float64s | None) -> Float64s:
 
 
 def _finest_level(graph: Graph) -> Level:
+    """A vertex's size is its strength, which goes on counting the edges merged into it."""
     if graph.weights is None or graph.n_arcs == 0:
-        return Level(graph.indptr, graph.indices, None, strengths_of(graph, None))
-    if graph.weights.min() < 0:
-        raise InputError(
-            f"modularity needs weights of 0 or more, but one is {graph.weights.min():g}"
-        )
-    # Scaling by a power of two is exact, and brings any weights into single precision's range.
-    weights = np.ldexp(graph.weights, -math.frexp(graph.weights.max())[1])
-    return Level(
-        graph.indptr, graph.indices, weights.astype(np.float32), strengths_of(graph, weights)
-    )
+        return Level(graph.indptr, graph.indices, None, strengths_of(graph, None)[None])
+    if (lightest := graph.weights.min()) < 0:
+        raise InputError(f"modularity needs weights of 0 or more, but one is {lightest:g}")
+    weights = scaled_weights(graph.weights)
+    strengths = strengths_of(graph, weights.astype(np.float64))
+    return Level(graph.indptr, graph.indices, weights, strengths[None])
 
 
 def _run_passes(
@@ -118,20 +118,19 @@ def _run_passes(
     limits: _Limits,
     threads: int,
 ) -> list[Int32s]:
-    total = float(level.strengths.sum())
+    total = float(level.sizes.sum())
     penalty, hierarchy = resolution / total, []
     for number in range(limits.passes):
         tolerance = limits.tolerance * 0.1**number * total / 2
         with progress.phase(None, 1 - 0.4**number, 1 - 0.4 ** (number + 1)):
-            _moving.move_vertices(level, community, penalty, tolerance, limits.iterations, threads)
+            move_vertices(level, level.sizes, community, penalty, tolerance, limits.iterations, threads)
         if number + 1 == limits.passes:
             break
         pieces, n_pieces = _refining.refine(level, community, penalty, threads)
         if n_pieces == len(pieces):
             break
         hierarchy.append(pieces)
-        strengths = sum_by_key(pieces, level.strengths, n_pieces)
-        level = Level(*_aggregating.aggregate(level, pieces, n_pieces, threads), strengths)
+        level = contract(level, pieces, n_pieces, threads)
         # Each community is named after one of its pieces, so that names stay below their count.
         representative = np.empty(len(pieces), np.int32)
         representative[community] = pieces
@@ -140,4 +139,4 @@ def _run_passes(
         community = inherited
         del representative
     # Moving can cut a community in two; splitting it there only raises modularity.
-    return [*hierarchy, _refining.connected_pieces(level, community)[0]]
+    return [*hierarchy, connected_pieces(level, community)[0]]

@@ -47,12 +47,17 @@ def modularity(graph: Graph, membership: ArrayLike, resolution: float = 1.0) -> 
     return float(inside / totals.sum() - resolution * np.sum((totals / totals.sum()) ** 2))
 
 
-def count_connected_pieces(graph: Graph, labels: Int32s, threads: int | None = None) -> int:
-    """How many components remain once the edges between different labels are removed."""
+def roots_within_labels(graph: Graph, labels: Int32s, threads: int | None = None) -> Int32s:
+    """The smallest vertex that each can reach without leaving its label."""
     is_inside = _inside(graph, labels)
-    indptr = np.concatenate([[0], np.cumsum(is_inside)])[graph.indptr]
+    cut = np.flatnonzero(~is_inside)
+    indptr = graph.indptr - np.searchsorted(cut, graph.indptr)
     within = Graph(indptr, graph.indices[is_inside], directed=graph.directed, trusted=True)
-    roots = connected_components(within, threads=threads)
+    return connected_components(within, threads=threads)
+
+
+def count_connected_pieces(graph: Graph, labels: Int32s, threads: int | None = None) -> int:
+    roots = roots_within_labels(graph, labels, threads)
     return int(np.count_nonzero(roots == np.arange(graph.n_vertices)))
 
 

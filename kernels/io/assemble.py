@@ -20,6 +20,8 @@ class Reading:
     threads: int
     directed: bool | None = None  # None leaves it to the file
     bipartite: bool = False
+    mesh_graph: str | None = None
+    n_common: int | None = None
     notices: list[str] = field(default_factory=list)
 
     def check_vertex_count(self, n_vertices: int, line: int | None = None) -> None:

@@ -18,7 +18,7 @@ HEADER = re.compile(
 )
 
 
-class _Header(NamedTuple):
+class Header(NamedTuple):
     n_vertices: int
     n_edges: int
     has_sizes: bool
@@ -47,7 +47,7 @@ def read_metis(reading: Reading) -> Graph:
         )
     header = _read_header(source)
     reading.check_vertex_count(header.n_vertices, header.line)
-    rows = _read_rows(reading, header)
+    rows = read_rows(reading, header, header.n_vertices, "vertices")
     edges = Edges(
         np.repeat(identity(header.n_vertices), rows.degrees),
         rows.neighbours,
@@ -78,9 +78,14 @@ def read_metis(reading: Reading) -> Graph:
     return graph if reading.directed else whole
 
 
-def _read_header(source: TextSource) -> _Header:
+def first_line(source: TextSource) -> tuple[int, str]:
+    """The first line that is neither empty nor a comment."""
     lines = ((number, line.strip()) for number, line in source.lines())
-    number, line = next((item for item in lines if item[1][:1] not in ("", "%", "#")), (1, ""))
+    return next((item for item in lines if item[1][:1] not in ("", "%", "#")), (1, ""))
+
+
+def _read_header(source: TextSource) -> Header:
+    number, line = first_line(source)
     if not (match := HEADER.fullmatch(line)):
         cause = f"expected a METIS header, 'vertices edges [fmt [ncon]]', but found {quoted(line)}"
         raise source.error(cause, number)
@@ -89,10 +94,11 @@ def _read_header(source: TextSource) -> _Header:
     if n_constraints and not has_weights:
         raise source.error(f"ncon is {n_constraints}, but fmt declares no vertex weights", number)
     n_constraints = n_constraints or int(has_weights)
-    return _Header(int(match[1]), int(match[2]), has_sizes, n_constraints, has_edge_weights, number)
+    return Header(int(match[1]), int(match[2]), has_sizes, n_constraints, has_edge_weights, number)
 
 
-def _read_rows(reading: Reading, header: _Header) -> _Rows:
+def read_rows(reading: Reading, header: Header, highest: int, plural: str) -> _Rows:
+    """The lines after the header, which describe `plural` and name numbers up to `highest`."""
     source = reading.source
     parts = _Rows([], [], [], [])
     lines_before, n_read = header.line, 0
@@ -106,21 +112,21 @@ def _read_rows(reading: Reading, header: _Header) -> _Rows:
         lines_before += len(lengths)
         lengths, wanted = lengths[is_vertex], header.n_vertices - n_read
         if len(surplus := np.flatnonzero(lengths[wanted:])):
-            cause = f"the header declares {header.n_vertices:,} vertices, but the list goes on"
+            cause = f"the header declares {header.n_vertices:,} {plural}, but the list goes on"
             raise source.error(cause, int(lines[wanted + surplus[0]]))
         lengths = lengths[:wanted]
         n_read += len(lengths)
-        rows = _split_rows(values, lengths, lines, header, source)
+        rows = _split_rows(values, lengths, lines, header, highest, source)
         for collected, part in zip(parts, rows, strict=True):
             collected.append(part)
     if n_read < header.n_vertices:
-        cause = f"it declares {header.n_vertices:,} vertices, but only {n_read:,} lines follow"
+        cause = f"it declares {header.n_vertices:,} {plural}, but only {n_read:,} lines follow"
         raise source.error(cause, header.line)
     return _Rows(*map(join, parts, (np.int64, np.int32, np.float64, np.int64)))
 
 
 def _split_rows(
-    values: Int64s, lengths: Int64s, lines: Int64s, header: _Header, source: TextSource
+    values: Int64s, lengths: Int64s, lines: Int64s, header: Header, highest: int, source: TextSource
 ) -> _Rows:
     """Separate each line's vertex data, neighbours and edge weights, checking all three."""
 
@@ -140,9 +146,9 @@ def _split_rows(
     positions = ((np.cumsum(lengths) - lengths)[:, None] + np.arange(header.n_leading)).ravel()
     leading, pairs = values[positions], np.delete(values, positions) if len(positions) else values
     neighbours = pairs[::stride]
-    is_unknown = (neighbours < 1) | (neighbours > header.n_vertices)
+    is_unknown = (neighbours < 1) | (neighbours > highest)
     refuse_first(
-        is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {header.n_vertices}"
+        is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {highest}"
     )
     weights = pairs[1::2].astype(np.float64) if header.has_edge_weights else np.empty(0)
     return _Rows(degrees, neighbours.astype(np.int32) - 1, weights, leading)

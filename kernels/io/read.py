@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from kernels import progress
 from kernels.errors import InputError
@@ -13,6 +14,7 @@ from kernels.graph import Graph
 from kernels.io import matrix_market, metis
 from kernels.io.assemble import Reading
 from kernels.io.edge_list import read_edge_list, read_gap
+from kernels.io.metis_mesh import read_mesh
 from kernels.io.source import TextSource
 from kernels.threads import resolve_threads
 
@@ -31,6 +33,7 @@ FORMATS = {
         Format("edgelist", "Edge list", (".txt", ".edges", ".csv", ".tsv"), read_edge_list),
         Format("el", "GAP edge list", (".el", ".wel"), read_gap),
         Format("metis", "METIS", (".graph", ".metis", ".mgraph"), metis.read_metis),
+        Format("mesh", "METIS mesh", (".mesh",), read_mesh),
         Format("mtx", "Matrix Market", (".mtx",), matrix_market.read_matrix_market),
     )
 }
@@ -40,7 +43,6 @@ _UNREAD_FORMATS = {
     ".net": "Pajek",
     ".gml": "GML",
     ".graphml": "GraphML",
-    ".mesh": "METIS mesh",
     ".sg": "serialised GAP",
     ".wsg": "serialised GAP",
     ".npz": "SciPy",
@@ -68,32 +70,29 @@ def load_graph(
     format: str | None = None,
     directed: bool | None = None,
     bipartite: bool = False,
+    gtype: str | None = None,
+    ncommon: int | None = None,
     threads: int | None = None,
     name: str | None = None,
 ) -> LoadedGraph:
     """Read a graph file, plain or compressed. `name` stands in for the path in hints and errors."""
     started = time.perf_counter()
     source = TextSource(Path(path), name)
-    reading = Reading(source, resolve_threads(threads), directed, bipartite)
+    reading = Reading(source, resolve_threads(threads), directed, bipartite, gtype, ncommon)
     with progress.watch(None):
         chosen = find_format(format or _detect(source))
+    if gtype not in (None, "dual", "nodal") or (ncommon is not None and ncommon < 1):
+        raise InputError("gtype must be dual or nodal, and ncommon at least 1")
+    if (gtype or ncommon) and chosen.name != "mesh":
+        reading.notices.append("The file is not a mesh, so gtype and ncommon have no meaning.")
     with progress.phase("Reading the file"):
         graph = chosen.read(reading)
     return LoadedGraph(graph, chosen.name, tuple(reading.notices), time.perf_counter() - started)
 
 
-def read_graph(
-    path: str | PathLike[str],
-    *,
-    format: str | None = None,
-    directed: bool | None = None,
-    bipartite: bool = False,
-    threads: int | None = None,
-) -> Graph:
+def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
     """`load_graph` without the account."""
-    return load_graph(
-        path, format=format, directed=directed, bipartite=bipartite, threads=threads
-    ).graph
+    return load_graph(path, **options).graph
 
 
 def find_format(name: str) -> Format:

@@ -14,6 +14,7 @@ import numpy as np
 
 from kernels.errors import FileFormatError
 from kernels.graph import VERTEX_ARRAYS, Graph
+from kernels.mesh import Mesh
 from kernels.io.output import write_atomically
 
 FORMAT_VERSION = 1
@@ -44,6 +45,8 @@ def open_stored(path: Path) -> Graph:
             fields[name] = np.array(json.loads(raw.tobytes()), np.dtypes.StringDType())
         else:
             fields[name] = raw.view(entry["dtype"]).reshape(entry["shape"])
+    if "mesh_nodes" in fields:
+        fields["mesh"] = Mesh(fields.pop("mesh_indptr"), fields.pop("mesh_nodes"), header["is_dual"])
     return Graph(**fields, trusted=True)
 
 
@@ -53,8 +56,12 @@ def _aligned(size: int) -> int:
 
 def _chunks(graph: Graph) -> Iterator[bytes | memoryview]:
     entries, contents, offset = {}, [], 0
-    for name in ("indptr", "indices", "weights", *VERTEX_ARRAYS):
-        if (array := getattr(graph, name)) is None:
+    arrays = {name: getattr(graph, name) for name in ("indptr", "indices", "weights", *VERTEX_ARRAYS)}
+    flags = {flag: bool(getattr(graph, flag)) for flag in _FLAGS}
+    if graph.mesh:
+        arrays["mesh_indptr"], arrays["mesh_nodes"], flags["is_dual"] = graph.mesh
+    for name, array in arrays.items():
+        if array is None:
             continue
         is_text = array.dtype.kind == "T"
         raw = json.dumps(array.tolist()).encode() if is_text else array.ravel().view(np.uint8).data
@@ -62,7 +69,6 @@ def _chunks(graph: Graph) -> Iterator[bytes | memoryview]:
         entries[name] = {"dtype": dtype, "shape": array.shape, "offset": offset, "bytes": len(raw)}
         contents.append(raw)
         offset += _aligned(len(raw))
-    flags = {flag: bool(getattr(graph, flag)) for flag in _FLAGS}
     header = json.dumps({"version": FORMAT_VERSION, **flags, "arrays": entries}).encode()
     for raw in (_MAGIC + len(header).to_bytes(8, "little") + header, *contents):
         yield raw

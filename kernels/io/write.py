@@ -36,6 +36,8 @@ def choose_writer(
         if format:
             raise
         raise InputError(f"{path}: end the name in .txt, .csv, .el, .graph or .mtx") from None
+    if name == "mesh":
+        raise InputError(f"{path}: a graph cannot be written as a mesh")
     if name == "edgelist":
         return partial(_edge_list, separator="," if suffix == ".csv" else "\t")
     return {"el": _gap, "metis": _metis, "mtx": _matrix_market}[name]

@@ -1,6 +1,7 @@
 # Compiler intrinsics (GCC and Clang), and how work is dealt out to threads.
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cdef extern from * nogil:
     """
@@ -41,3 +42,9 @@ cdef inline bint has_bit(const uint64_t* bitmap, int32_t index) noexcept nogil:
 
 cdef inline void set_bit(uint64_t* bitmap, int32_t index) noexcept nogil:
     bitmap[index >> 6] |= (<uint64_t>1) << (index & 63)
+
+
+cdef inline double now() noexcept nogil:
+    cdef timespec moment
+    clock_gettime(CLOCK_MONOTONIC, &moment)
+    return moment.tv_sec + 1e-9 * moment.tv_nsec

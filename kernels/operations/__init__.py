@@ -3,12 +3,12 @@
 from typing import Any
 
 from kernels.errors import InputError
-from kernels.operations import bench, communities, generate, info, reorder
+from kernels.operations import bench, communities, compare_partitions, convert, generate, info, partition, reorder, score
 from kernels.operations.base import Operation
 
 OPERATIONS: dict[str, Operation[Any]] = {
     module.OPERATION.name: module.OPERATION
-    for module in (bench, reorder, communities, info, generate)
+    for module in (bench, reorder, communities, partition, compare_partitions, score, convert, info, generate)
 }
 
 

@@ -36,6 +36,8 @@ class Metric:
             return "–"
         if self.unit == "seconds":
             return wording.duration(value)
+        if self.unit == "count" and isinstance(value, float):
+            return f"{value:,.0f}" if abs(value) >= 100 or value.is_integer() else f"{value:.4g}"
         if self.unit == "bytes":
             return wording.byte_size(value)
         return _TEMPLATES[self.unit].format(value)
@@ -87,7 +89,10 @@ class Operation(Generic[P]):
     artifacts: tuple[ArtifactKind, ...] = ()
     findings: Callable[[Metrics], list[Finding]] = lambda metrics: []
     outputs: Mapping[str, str] = field(default_factory=dict)
-    """The artifact that `--out` holds, by extension ("*" for any). Without any, it holds JSON."""
+    """Which artifact `--out` holds: globs for its name, tried in order. Without any, it holds JSON."""
+    implied_by_output: Callable[[str], dict[str, Any]] = lambda artifact: {}
+    """The parameters that make the run produce that artifact."""
+    needs_output: bool = False
     timed: bool = False
     """Whether its answer is a time, so that it needs its host to itself."""
     make_graph: Callable[[P], LoadedGraph] | None = None

@@ -26,7 +26,7 @@ from kernels.operations.orderings import (
     save_mapping,
     starting_point,
 )
-from kernels.operations.parameters import Choice, Params, Seed, Threads, Ui
+from kernels.operations.parameters import Choice, Params, Seed, Threads, Ui, WithoutRepeats
 from kernels.operations.pictures import PICTURE, save_picture
 from kernels.permutation import invert
 from kernels.reorder import OrderingSpec, apply_spec, parse_spec
@@ -34,7 +34,6 @@ from kernels.workloads.cache_model import hit_rates, modelled_caches
 from kernels.workloads.catalog import WORKLOADS, find_workload
 from kernels.workloads.harness import Harness, Measurement, pick_sources
 
-_WithoutRepeats = AfterValidator(lambda items: list(dict.fromkeys(items)))
 _WorkloadName = Annotated[str, AfterValidator(lambda name: find_workload(name).name)]
 
 
@@ -52,7 +51,7 @@ class BenchParams(Params):
     orderings: Annotated[
         list[Spec],
         Field(min_length=1, max_length=50, description=SPEC_HELP),
-        _WithoutRepeats,
+        WithoutRepeats,
         Ui(
             flags=("-o", "--ordering"),
             choices=CHOICES,
@@ -64,7 +63,7 @@ class BenchParams(Params):
     workloads: Annotated[
         list[_WorkloadName],
         Field(min_length=1, description="What to time under each ordering."),
-        _WithoutRepeats,
+        WithoutRepeats,
         Ui(
             flags=("--workload",),
             choices=tuple(Choice(w.name, w.title, w.summary) for w in WORKLOADS.values()),

@@ -192,5 +192,5 @@ OPERATION = Operation(
     findings=findings,
     metrics=(COUNT, MODULARITY, RESOLUTION, SECONDS),
     artifacts=(MEMBERSHIP, LABELLED_MEMBERSHIP, PICTURE),
-    outputs={"*": "communities.txt", ".csv": "communities.csv"},
+    outputs={"*.csv": "communities.csv", "*": "communities.txt"},
 )

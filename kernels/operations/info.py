@@ -1,6 +1,6 @@
 """Describe a graph: how it was read, its degrees and its locality."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,9 +34,19 @@ class ReadParams(Params):
     ] = None
     directed: Annotated[bool | None, Field(description="By default, as the file says.")] = None
     bipartite: Annotated[bool, Field(description="Read the two columns as separate sides.")] = False
+    gtype: Annotated[
+        Literal["dual", "nodal"] | None,
+        Field(title="A mesh's graph", description="By default, the dual."),
+        Ui(choices=(Choice("dual", "Dual: of its elements"), Choice("nodal", "Nodal: of its nodes"))),
+    ] = None
+    ncommon: Annotated[
+        int | None,
+        Field(ge=1, le=1000, title="Shared nodes", description="That make two elements adjacent; by default 1."),
+    ] = None
 
     def arguments(self) -> list[str]:
-        words = ["--format", self.format] if self.format else []
+        valued = self.model_dump(include={"format", "gtype", "ncommon"}, exclude_none=True)
+        words = [word for name, value in valued.items() for word in (f"--{name}", str(value))]
         words += {None: [], True: ["--directed"], False: ["--undirected"]}[self.directed]
         return words + ["--bipartite"] * self.bipartite
 

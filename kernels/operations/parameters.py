@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Self, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from kernels.errors import InputError
@@ -42,6 +42,10 @@ class Ui:
     buttons: bool = False
     """Whether each choice is a button that submits the form."""
     attachment: Attachment | None = None
+    only_attached: bool = False
+    """Whether a form offers nothing but the attachment."""
+    hidden: bool = False
+    """Accepted, but shown in neither forms nor help."""
 
 
 class ParameterError(InputError):
@@ -80,6 +84,7 @@ class Params(BaseModel):
         return [_describe(name, field) for name, field in cls.model_fields.items()]
 
 
+WithoutRepeats = AfterValidator(lambda items: list(dict.fromkeys(items)))
 Seed = Annotated[
     int,
     Field(ge=0, lt=2**53, description="The same seed gives the same result."),

@@ -113,5 +113,5 @@ OPERATION = Operation(
     findings=findings,
     metrics=(SECONDS, RELABEL_SECONDS, *LOCALITY),
     artifacts=(*MAPPINGS, PICTURE),
-    outputs={kind.suffix: f"mapping{kind.suffix}" for kind in MAPPINGS},
+    outputs={f"*{kind.suffix}": f"mapping{kind.suffix}" for kind in MAPPINGS},
 )

@@ -103,6 +103,30 @@ class ShareChart(Section):
 
 
 @dataclass(frozen=True)
+class BarChart(Section):
+    """Without `categories`, the bars are numbered from 0."""
+
+    x_axis: str
+    y_axis: str
+    values: dict[str, list[float]]
+    categories: list[str] = field(default_factory=list)
+    reference: float | None = None
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Heatmap(Section):
+    """Without names, rows and columns are numbered from 0 in steps of `step`."""
+
+    x_axis: str
+    y_axis: str
+    values: list[list[float]]
+    rows: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    step: float = 1
+
+
+@dataclass(frozen=True)
 class Tabs(Section):
     panes: dict[str, list[Section]]
 

@@ -39,7 +39,7 @@ def _same_groups(one: Int32s, other: Int32s) -> bool:
 
 WORKLOAD = Workload(
     "cc",
-    "Components",
+    "Connected components",
     "weakly connected components, by Afforest",
     _run,
     _verify,

@@ -38,7 +38,7 @@ def _verify(subject: Subject, counts: Int64s) -> bool:
 
 WORKLOAD = Workload(
     "tc",
-    "Triangles",
+    "Triangle counting",
     "an exact count, ignoring direction",
     lambda subject: triangles_by_lowest_vertex(subject.extra, subject.threads),
     _verify,

@@ -2,6 +2,7 @@ import json
 import shlex
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -67,6 +68,9 @@ def test_bench_gives_a_row_per_ordering_and_workload(graphbrew, tmp_path):
         ("reorder g.txt --out no/m.lo", "a folder that exists"),
         ("bench g.txt --trials many", "not a valid integer"),
         ("generate grid --out g.dot", "end the name in"),
+        ("partition g.txt 3", "2 vertices cannot make 3 parts"),
+        ("partition g.txt 2 -ubvec=0.5", "ubvec must be numbers of 1 or more"),
+        ("partition g.txt 2 --out g.npart", "no such result"),
         ("token --data-dir nowhere", "holds no installation"),
     ],
 )
@@ -90,3 +94,26 @@ def test_communities_writes_one_id_a_line(graphbrew, file_of, tmp_path):
     result = graphbrew("communities", "graph.txt", "--resolution", "1", "--out", "ids", "--json")
     assert json.loads(result.stdout)["modularity"] == pytest.approx(5 / 14)
     assert (tmp_path / "ids").read_text().split() == list("000111")
+
+
+def test_partition_takes_metiss_options_and_score_agrees(graphbrew, file_of, tmp_path):
+    graphbrew("generate", "grid", "--vertices", "400", "--out", "g.graph")
+    file_of("0 = 0.5", "w.tpwgts")
+    options = "-ufactor=50 -seed=3 -contig --ncuts 2 -tpwgts=w.tpwgts -iptype=grow --out g.part.3 --json"
+    result = graphbrew("partition", "g.graph", "3", *options.split())
+    ours, theirs = json.loads(result.stdout), json.loads(graphbrew("score", "g.graph", "g.part.3", "--json").stdout)
+    assert list(ours["phases"]) == ["coarsening", "initial", "refinement", "projection"]
+    assert (ours["edgecut"], ours["volume"]) == (theirs["edgecut"], theirs["volume"])
+    assert 190 <= np.bincount(np.loadtxt(tmp_path / "g.part.3", int))[0] <= 210
+    assert "iptype has no meaning" in result.stderr
+    assert "balance is not met" in theirs["notices"][0]
+
+
+def test_a_mesh_is_converted_and_partitioned(graphbrew, file_of, tmp_path):
+    file_of("4 / 1 2 3 / 2 3 4 / 3 4 5 / 4 5 6", "m.mesh")
+    graphbrew("convert", "m.mesh", "-ncommon=2", "--out", "dual.graph")
+    graphbrew("partition", "m.mesh", "2", "-ncommon=2", "--out", "m.npart.2")
+    graphbrew("partition", "m.mesh", "2", "--out", "parts.zip")
+    assert (tmp_path / "dual.graph").read_text() == "4 3\n2\n1 3\n2 4\n3\n"
+    assert np.bincount(np.loadtxt(tmp_path / "m.npart.2", int)).tolist() == [3, 3]
+    assert len(zipfile.ZipFile(tmp_path / "parts.zip").namelist()) == 4

@@ -1,5 +1,6 @@
 import io
 import json
+import math
 
 import numpy as np
 import pytest
@@ -15,7 +16,13 @@ from kernels.operations.base import Workspace
 from kernels.operations.report import Gallery, Table
 from tests.kernels.helpers import graph_of
 
-REQUIRED = {"generate": {"kind": "grid", "vertices": 100}}
+REQUIRED = {
+    "generate": {"kind": "grid", "vertices": 100},
+    "partition": {"parts": 3, "subgraphs": True},
+    "score": {"partition": "halves.part.2"},
+    "compare-partitions": {"parts": [2, 5], "methods": ["kway", "rb"], "others": ["halves.part.2"]},
+    "fillin": {"permutation": "backwards.iperm"},
+}
 
 
 class Memory(Workspace):
@@ -39,7 +46,10 @@ def execute(name, graph=None, **values):
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
-def test_every_operation_gives_what_it_declares(name):
+def test_every_operation_gives_what_it_declares(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("halves.part.2", np.arange(900) // 450, "%d")
+    np.savetxt("backwards.iperm", np.arange(900)[::-1], "%d")
     operation, fractions = OPERATIONS[name], []
     with progress.watch(lambda phase, fraction: fractions.append(fraction)):
         metrics, workspace = execute(name, **REQUIRED.get(name, {}))
@@ -48,7 +58,7 @@ def test_every_operation_gives_what_it_declares(name):
     assert workspace.kinds <= set(operation.artifacts)
     assert all(0 <= fraction <= 1 for fraction in fractions)
     report = operation.report(metrics)
-    named = {*operation.outputs.values(), *report.downloads}
+    named = set(report.downloads)
     for section in report.all_sections():
         if isinstance(section, Gallery):
             named |= {picture.artifact for picture in section.pictures}
@@ -56,6 +66,7 @@ def test_every_operation_gives_what_it_declares(name):
             assert {len(row) for row in section.rows} <= {len(section.columns)}
             named |= {cell.artifact for row in section.rows for cell in row if cell.artifact}
     assert report.headline
+    assert all(math.isfinite(finding.score) for finding in operation.findings(metrics))
     assert named <= set(workspace.files)
 
 

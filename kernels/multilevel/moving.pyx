@@ -1,4 +1,7 @@
-"""Leiden's local moving, in parallel and yet the same at any thread count.
+"""Local moving, in parallel and yet the same at any thread count.
+
+Each vertex joins the community that it has most weight to, less a penalty for the product of their
+strengths. That is Leiden's first step and, with a limit on size, label propagation for coarsening.
 
 Vertices are cut into chunks of equal work. A round takes a few chunks that lie far apart. Inside
 a chunk each move is seen at once, as in the serial algorithm; other chunks see it after the round,
@@ -14,7 +17,7 @@ from kernels import progress
 from kernels.native.shuffle import shuffled_range
 from kernels.native.sorting import sum_by_key
 
-from kernels.community.level cimport Level, level_of
+from kernels.multilevel.level cimport Level, level_of, weight_at
 from kernels.native.arrays cimport float64s, int32s, int64s, uint8s
 from kernels.native.machine cimport CACHED_VERTICES, count_blocks, prefetch
 from kernels.native.rng cimport draw_below, open_stream
@@ -36,21 +39,30 @@ cdef struct Moving:
     double penalty  # resolution over the total strength
     int32_t* community  # as of the last round
     int32_t* proposed
+    const double* strengths
     double* totals
+    double* sizes  # of the communities; NULL without a limit
+    double max_size
+    uint64_t seed
+    int64_t sample
     uint8_t* active
     const int64_t* chunk_starts
     Move* moves  # CHUNK_WORK for each chunk of the round
     int32_t n_moves[MAX_CHUNKS_PER_ROUND]
-    bint one_chunk_at_a_time
+    bint one_chunk_at_a_time, is_last_sweep
     Tallies tallies
 
 
 def move_vertices(
-    level, community, double penalty, double tolerance, int max_iterations, int threads
+    level, strengths, community, double penalty, double tolerance, int max_iterations, int threads,
+    max_size=None, uint64_t seed=0, int64_t sample=0,
 ):
-    """Improve `community` in place, until an iteration gains less weight than `tolerance`."""
+    """Improve `community` in place, until an iteration gains less weight than `tolerance`.
+
+    With `sample`, a vertex looks at only about that many of its edges, evenly spaced.
+    """
     cdef Moving state
-    state.level, state.penalty = level_of(level), penalty
+    state.level, state.penalty, state.seed = level_of(level), penalty, seed
     cdef int64_t n_vertices = state.level.n_vertices
     work = np.arange(n_vertices + 1)
     work += level.indptr
@@ -62,18 +74,20 @@ def move_vertices(
     cdef int64_t round_, n_rounds = count_blocks(n_chunks, per_round)
     threads = min(threads, per_round)
     proposed, active = community.copy(), np.ones(n_vertices, np.uint8)
-    totals = sum_by_key(community, level.strengths, n_vertices)
+    totals = sum_by_key(community, strengths, n_vertices)
+    sizes = None if max_size is None else sum_by_key(community, level.sizes, n_vertices)
+    state.strengths, state.sizes, state.max_size = float64s(strengths), float64s(sizes), max_size or 0
     moves = np.empty(per_round * CHUNK_WORK, np.int64)
     cdef TallySpace space = TallySpace(n_vertices, threads)
     state.community, state.proposed = int32s(community), int32s(proposed)
     state.totals, state.active, state.tallies = float64s(totals), uint8s(active), space.tallies
     state.chunk_starts, state.moves = int64s(starts), <Move*>int64s(moves)
-    state.one_chunk_at_a_time = per_round == 1
-    round_order = shuffled_range(n_rounds, 0)
+    state.one_chunk_at_a_time, state.sample = per_round == 1, sample
+    round_order = shuffled_range(n_rounds, seed)
     cdef const int32_t* first_chunk = int32s(round_order)
     cdef double gained
     for iteration in range(max_iterations):
-        gained = 0
+        gained, state.is_last_sweep = 0, iteration + 1 == max_iterations
         with nogil:
             for round_ in range(n_rounds):
                 gained += _play_round(&state, first_chunk[round_], n_rounds, n_chunks, threads)
@@ -91,8 +105,9 @@ cdef double _play_round(
         _propose(state, first + seat * stride, seat, threadid())
     for seat in range(n_seats):
         gained += _commit(state, seat)
-    for seat in prange(n_seats, schedule="dynamic", num_threads=threads):
-        _wake_neighbours(state, seat)
+    if not state.is_last_sweep:
+        for seat in prange(n_seats, schedule="dynamic", num_threads=threads):
+            _wake_neighbours(state, seat)
     return gained
 
 
@@ -101,7 +116,7 @@ cdef void _propose(Moving* state, int64_t chunk, int seat, int thread) noexcept 
     cdef int32_t vertex, first = state.chunk_starts[chunk], end = state.chunk_starts[chunk + 1]
     cdef int32_t neighbour, best, n_moves = 0
     cdef const int32_t* labels
-    cdef int64_t i
+    cdef int64_t i, row_end, step
     cdef float weight_gained = 0
     cdef Tally tally
     cdef int32_t turns[CHUNK_WORK]
@@ -113,14 +128,17 @@ cdef void _propose(Moving* state, int64_t chunk, int seat, int thread) noexcept 
             for i in range(level.indptr[vertex], min(level.indptr[vertex] + 32, level.indptr[vertex + 1])):
                 prefetch(state.community + level.indices[i])
         vertex = turns[turn]
-        tally = tally_for(&state.tallies, thread, level.indptr[vertex + 1] - level.indptr[vertex])
+        i, row_end = level.indptr[vertex], level.indptr[vertex + 1]
+        step = (row_end - i) // state.sample if 0 < 2 * state.sample <= row_end - i else 1
+        tally = tally_for(&state.tallies, thread, row_end - i if step == 1 else 2 * state.sample)
         add(&tally, state.community[vertex], 0)
-        for i in range(level.indptr[vertex], level.indptr[vertex + 1]):
+        while i < row_end:
             neighbour = level.indices[i]
             labels = state.community
             if <uint32_t>(neighbour - first) < <uint32_t>(end - first):
                 labels = state.proposed
-            add(&tally, labels[neighbour], level.weights[i] if level.weights else 1)
+            add(&tally, labels[neighbour], weight_at(&level, i) * step)
+            i += step
         best = _best_community(state, &tally, vertex, &weight_gained)
         if best != state.community[vertex]:
             state.proposed[vertex] = best
@@ -135,7 +153,7 @@ cdef inline int32_t _deal_turns(
     Moving* state, int32_t first, int32_t end, int32_t* turns
 ) noexcept nogil:
     """List the active vertices, shuffled: in a local order, one community would swallow the rest."""
-    cdef uint64_t stream = open_stream(0, first)
+    cdef uint64_t stream = open_stream(state.seed, first)
     cdef int32_t vertex, i, other, count = 0
     for vertex in range(first, end):
         turns[count] = vertex
@@ -153,7 +171,7 @@ cdef inline int32_t _best_community(
     """The tally's first key is the vertex's own community."""
     cdef float own_weight = 0, weight = 0
     cdef int32_t i, community, best = take(tally, 0, &own_weight)
-    cdef double strength = state.level.strengths[vertex], penalty = state.penalty * strength
+    cdef double strength = state.strengths[vertex], penalty = state.penalty * strength
     cdef double score, best_score = own_weight - penalty * (state.totals[best] - strength)
     # It may be better off alone. The community that bears its own id is usually empty by now.
     if best_score < 0 and best != vertex and -penalty * state.totals[vertex] > best_score:
@@ -162,14 +180,21 @@ cdef inline int32_t _best_community(
         community = take(tally, i, &weight)
         if weight > best_score:  # otherwise it cannot win, and its total need not be fetched
             score = weight - penalty * state.totals[community]
-            if score > best_score:
+            if score > best_score and _has_room(state, community, vertex):
                 best, best_score, weight_gained[0] = community, score, weight - own_weight
     return best
 
 
 cdef inline void _transfer(Moving* state, int32_t vertex, int32_t old, int32_t new) noexcept nogil:
-    state.totals[old] -= state.level.strengths[vertex]
-    state.totals[new] += state.level.strengths[vertex]
+    state.totals[old] -= state.strengths[vertex]
+    state.totals[new] += state.strengths[vertex]
+    if state.sizes:
+        state.sizes[old] -= state.level.loads[vertex]
+        state.sizes[new] += state.level.loads[vertex]
+
+
+cdef inline bint _has_room(const Moving* state, int32_t community, int32_t vertex) noexcept nogil:
+    return not state.sizes or state.sizes[community] + state.level.loads[vertex] <= state.max_size
 
 
 cdef double _commit(Moving* state, int seat) noexcept nogil:
@@ -185,11 +210,11 @@ cdef double _commit(Moving* state, int seat) noexcept nogil:
             prefetch(state.totals + state.proposed[moves[i + 8].vertex])
         vertex = moves[i].vertex
         old, new = state.community[vertex], state.proposed[vertex]
-        strength = state.level.strengths[vertex]
+        strength = state.strengths[vertex]
         gain = moves[i].weight_gained - state.penalty * strength * (
             state.totals[new] - state.totals[old] + strength
         )
-        if gain > 0:
+        if gain > 0 and _has_room(state, new, vertex):
             _transfer(state, vertex, old, new)
             state.community[vertex] = new
             gained += gain

@@ -1,0 +1,30 @@
+"""Upright bars, over numbers from 0 or over named categories."""
+
+from graphbrew_web.charts.style import Figure, as_text, axis, category_axis, colour_of, figure, reference_line
+from kernels.operations.report import BarChart
+
+_SERIES = (8, 2, 5, 4, 12, 6)
+
+
+def bar_figure(chart: BarChart) -> Figure:
+    traces = [
+        {
+            "type": "bar",
+            "name": as_text(name),
+            "y": values,
+            "marker": {"color": colour_of(_SERIES[index % len(_SERIES)]), "line": {"width": 0}},
+            "hovertemplate": "%{x}: %{y:,.6~r}<extra></extra>",
+        }
+        for index, (name, values) in enumerate(chart.values.items())
+    ]
+    count = max(map(len, chart.values.values()), default=0)
+    numbered = axis(chart.x_axis, showgrid=False, **({"dtick": 1} if count <= 16 else {}))
+    return figure(
+        traces,
+        height=340,
+        showlegend=len(traces) > 1,
+        bargap=0.25 if count <= 100 else 0,
+        xaxis=category_axis(chart.categories, downwards=False) if chart.categories else numbered,
+        yaxis=axis(chart.y_axis, type="log" if chart.log_y else "linear"),
+        shapes=[] if chart.reference is None else [reference_line("y", chart.reference)],
+    )

@@ -1,0 +1,4 @@
+from kernels.dtypes import Int32s
+from kernels.multilevel.level import Level
+
+def contract(level: Level, clusters: Int32s, count: int, threads: int) -> Level: ...

@@ -1,0 +1,3 @@
+from kernels.partition.kway import KWaySpace
+
+def anneal(space: KWaySpace, hottest: float, coldest: float, sweeps: int, seed: int) -> float: ...
