@@ -26,7 +26,9 @@ class BuildKernels(build_ext):  # type: ignore[misc]
     def build_extensions(self) -> None:
         openmp = ["-fopenmp"] if self._supports_openmp() else []
         for extension in self.extensions:
-            extension.extra_compile_args = OPTIMISATION + SANITIZERS + openmp + ["-w"]  # generated code
+            extension.extra_compile_args = (
+                OPTIMISATION + SANITIZERS + openmp + ["-w"]
+            )  # generated code
             extension.extra_link_args = SANITIZERS + openmp
         self.parallel = os.cpu_count()
         super().build_extensions()

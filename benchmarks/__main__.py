@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import communities, latency, orderings, partitioning, workloads
+from benchmarks import communities, dissection, latency, orderings, partitioning, workloads
 from benchmarks.graphs import THREADS, Selection
 from kernels.host import describe_host
 
@@ -24,6 +24,7 @@ SUITES = {
     "partition": partitioning.bench_partition,
     "partition-quality": partitioning.bench_partition_quality,
     "partition-memory": partitioning.bench_partition_memory,
+    "dissect": dissection.bench_dissect,
     "latency": latency.bench_latency,
 }
 

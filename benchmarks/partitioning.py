@@ -51,31 +51,43 @@ def bench_partition_memory(selection: Selection, scratch: Path) -> None:
         row = [[ours.peak_mebibytes, *ours.numbers('"seconds":'), *ours.numbers('"edgecut":')]]
         theirs = peers.run(gpmetis, "-nooutput", file, parts) if gpmetis else None
         row.append([theirs.peak_mebibytes, *_read_gpmetis(theirs)[::-1]] if theirs else [0, 0, 0])
-        table.add(f"k = {parts}", *(value or None for pair in zip(*row, strict=True) for value in pair))
+        table.add(
+            f"k = {parts}", *(value or None for pair in zip(*row, strict=True) for value in pair)
+        )
     table.finish()
 
 
 def _compare(
     peer_name: str, peer: Any, contenders: dict[str, Contender], selection: Selection, scratch: Path
 ) -> None:
-    columns = [text for name in contenders for text in (f"time: peer / {name}", f"cut: {name} / peer")]
+    columns = [
+        text for name in contenders for text in (f"time: peer / {name}", f"cut: {name} / peer")
+    ]
     for kind, files in KINDS.items():
-        table = Table(f"Partitioning {kind}, beside {peer_name}", "Our cut", "Our time (s)", *columns)
+        table = Table(
+            f"Partitioning {kind}, beside {peer_name}", "Our cut", "Our time (s)", *columns
+        )
         for name, graph in selection.real(files):
             write_graph(graph, file := scratch / f"{name}.graph")
             for parts in PART_COUNTS:
                 everyone = [*contenders.values(), peer or (lambda *_: (0.0, 0.0))]
                 seeds = range(1, selection.seeds + 1)
-                runs = zip(*([run(graph, file, parts, seed) for run in everyone] for seed in seeds), strict=True)
+                runs = zip(
+                    *([run(graph, file, parts, seed) for run in everyone] for seed in seeds),
+                    strict=True,
+                )
                 *own, (cut, seconds) = (
-                    (statistics.fmean(r[0] for r in rs), statistics.median(r[1] for r in rs)) for rs in runs
+                    (statistics.fmean(r[0] for r in rs), statistics.median(r[1] for r in rs))
+                    for rs in runs
                 )
                 ratios = [value for c, s in own for value in (ratio(seconds, s), ratio(c, cut))]
                 table.add(f"{name}, {parts}", *own[min(1, len(own) - 1)], *ratios)
         table.finish()
 
 
-def _ours(preset: str, threads: int, graph: Graph, file: Path, parts: int, seed: int) -> tuple[float, float]:
+def _ours(
+    preset: str, threads: int, graph: Graph, file: Path, parts: int, seed: int
+) -> tuple[float, float]:
     started = time.perf_counter()
     found = partition(graph, parts, preset=preset, seed=seed, threads=threads)
     seconds, quality = time.perf_counter() - started, score_partition(graph, found.parts)

@@ -27,7 +27,9 @@ class Mesh(NamedTuple):
         return int(self.nodes.max(initial=-1)) + 1
 
     def edges(self, n_common: int, threads: int) -> tuple[Int32s, Int32s]:
-        """Elements that share `n_common` nodes, as METIS counts them; or nodes that share an element."""
+        """Elements that share `n_common` nodes, as METIS counts them; or nodes that share
+        an element.
+        """
         holders = self._element_of_entry()[order_by_key(self.nodes, threads)]
         starts = np.append(0, np.cumsum(np.bincount(self.nodes)))
         if self.is_dual:
@@ -47,7 +49,10 @@ class Mesh(NamedTuple):
 
 
 def _majority(voters_of: Int32s, votes: Int32s, count: int) -> Int32s:
-    """The part that each item hears most often. Ties alternate, so that no part collects them all."""
+    """The part that each item hears most often.
+
+    Ties alternate, so that no part collects them all.
+    """
     keys, tallies = np.unique(voters_of.astype(np.int64) << 32 | votes, return_counts=True)
     items, parts = keys >> 32, keys & 0xFFFFFFFF
     order = np.lexsort((np.where(items % 2, parts, -parts), tallies))

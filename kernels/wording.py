@@ -28,3 +28,13 @@ def byte_size(count: float) -> str:
             return f"{count:.3g} {unit}"
         count /= 1024
     return f"{count:.3g} TiB"
+
+
+def large_number(count: float) -> str:
+    """Exact below a million, and above that to three digits: 41.6 million."""
+    if count < 10**6:
+        return f"{count:,.0f}"
+    for power, word in ((6, "million"), (9, "billion"), (12, "trillion")):
+        if count < 999.5 * 10**power:
+            return f"{count / 10**power:.3g} {word}"
+    return f"{count:.3g}"

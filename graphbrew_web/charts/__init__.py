@@ -3,13 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-from graphbrew_web.charts.heatmap import heatmap_figure, ratio_heatmap_figure
 from graphbrew_web.charts.bars import bar_figure
+from graphbrew_web.charts.heatmap import heatmap_figure, ratio_heatmap_figure
 from graphbrew_web.charts.ratio import ratio_figure
 from graphbrew_web.charts.shares import share_figure
 from graphbrew_web.charts.style import Figure
+from graphbrew_web.charts.tree import tree_figure
 from graphbrew_web.charts.xy import xy_figure
-from kernels.operations.report import BarChart, Heatmap, RatioChart, RatioHeatmap, Section, ShareChart, XYChart
+from kernels.operations.report import (
+    BarChart,
+    Heatmap,
+    RatioChart,
+    RatioHeatmap,
+    Section,
+    ShareChart,
+    TreeChart,
+    XYChart,
+)
 
 _DRAWERS: dict[type[Section], Callable[[Any], Figure]] = {
     BarChart: bar_figure,
@@ -17,6 +27,7 @@ _DRAWERS: dict[type[Section], Callable[[Any], Figure]] = {
     RatioChart: ratio_figure,
     RatioHeatmap: ratio_heatmap_figure,
     ShareChart: share_figure,
+    TreeChart: tree_figure,
     XYChart: xy_figure,
 }
 

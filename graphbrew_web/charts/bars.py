@@ -1,18 +1,33 @@
 """Upright bars, over numbers from 0 or over named categories."""
 
-from graphbrew_web.charts.style import Figure, as_text, axis, category_axis, colour_of, figure, reference_line
+from graphbrew_web.charts.style import (
+    Figure,
+    as_text,
+    axis,
+    category_axis,
+    colour_of,
+    figure,
+    reference_line,
+)
 from kernels.operations.report import BarChart
 
 _SERIES = (8, 2, 5, 4, 12, 6)
 
 
 def bar_figure(chart: BarChart) -> Figure:
+    colours = [colour_of(series) for series in chart.bar_series]
     traces = [
         {
             "type": "bar",
             "name": as_text(name),
             "y": values,
-            "marker": {"color": colour_of(_SERIES[index % len(_SERIES)]), "line": {"width": 0}},
+            "text": [as_text(text) for text in chart.bar_labels],
+            "textposition": "outside",
+            "cliponaxis": False,
+            "marker": {
+                "color": colours or colour_of(_SERIES[index % len(_SERIES)]),
+                "line": {"width": 0},
+            },
             "hovertemplate": "%{x}: %{y:,.6~r}<extra></extra>",
         }
         for index, (name, values) in enumerate(chart.values.items())
@@ -22,9 +37,13 @@ def bar_figure(chart: BarChart) -> Figure:
     return figure(
         traces,
         height=340,
+        margin={"l": 8, "r": 8, "t": 24, "b": 8},
         showlegend=len(traces) > 1,
         bargap=0.25 if count <= 100 else 0,
         xaxis=category_axis(chart.categories, downwards=False) if chart.categories else numbered,
-        yaxis=axis(chart.y_axis, type="log" if chart.log_y else "linear"),
+        yaxis=axis(
+            chart.y_axis,
+            **({"type": "log", "dtick": 1, "exponentformat": "power"} if chart.log_y else {}),
+        ),
         shapes=[] if chart.reference is None else [reference_line("y", chart.reference)],
     )

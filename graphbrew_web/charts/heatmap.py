@@ -8,7 +8,11 @@ from kernels.operations.report import Estimate, Heatmap, RatioHeatmap
 
 # Translucent, so that the page's own text colour reads on every cell in both themes.
 _SCALE = [[0, "rgba(238,123,48,0.7)"], [0.5, "rgba(139,147,165,0.08)"], [1, "rgba(91,108,240,0.7)"]]
-_AMOUNTS = [[0, "rgba(139,147,165,0.08)"], [1e-6, "rgba(91,108,240,0.16)"], [1, "rgba(91,108,240,0.85)"]]
+_AMOUNTS = [
+    [0, "rgba(139,147,165,0.08)"],
+    [1e-6, "rgba(91,108,240,0.16)"],
+    [1, "rgba(91,108,240,0.85)"],
+]
 _LEAST_RANGE = 0.5  # in doublings; a few percent must not look dramatic
 
 
@@ -66,7 +70,12 @@ def heatmap_figure(chart: Heatmap) -> Figure:
         down = axis(chart.y_axis, autorange="reversed", **ticks)
         return figure([cells], height=340, xaxis=axis(chart.x_axis, **ticks), yaxis=down)
     labels = [
-        {"x": x, "y": y, "text": f"{value:,.3g}" if value < 1000 else f"{value:,.0f}", "showarrow": False}
+        {
+            "x": x,
+            "y": y,
+            "text": f"{value:,.3g}" if value < 1000 else f"{value:,.0f}",
+            "showarrow": False,
+        }
         for y, row in enumerate(chart.values)
         for x, value in enumerate(row)
     ]

@@ -50,13 +50,15 @@ def _to_click(parameter: Parameter) -> click.Parameter:
     """Defaults and bounds are left to the parameter model, so they exist in one place."""
     choices = [choice.value for choice in parameter.ui.choices]
     if parameter.ui.positional:
-        metavar = f"{{{'|'.join(choices)}}}" if choices else None
+        metavar = f"{{{'|'.join(choices)}}}" if choices and not parameter.ui.free_text else None
         return click.Argument([parameter.name], type=parameter.type, metavar=metavar)
     text, hidden = parameter.help or f"{parameter.label}.", parameter.ui.hidden
     if parameter.type is bool:
         first = parameter.flags[0]
         flags = [f"{first}/--no{first[1:]}"] if parameter.default is not False else parameter.flags
-        return click.Option([*flags, parameter.name], is_flag=True, default=None, help=text, hidden=hidden)
+        return click.Option(
+            [*flags, parameter.name], is_flag=True, default=None, help=text, hidden=hidden
+        )
     if choices:
         named = (f"{choice.value} ({choice.label})" for choice in parameter.ui.choices)
         text += f" Choices: {', '.join(named)}."
@@ -65,7 +67,11 @@ def _to_click(parameter: Parameter) -> click.Parameter:
     elif parameter.default is not None:
         text += f"  [default: {parameter.default}]"
     return click.Option(
-        [*parameter.flags, parameter.name], type=parameter.type, multiple=parameter.many, help=text, hidden=hidden
+        [*parameter.flags, parameter.name],
+        type=parameter.type,
+        multiple=parameter.many,
+        help=text,
+        hidden=hidden,
     )
 
 
@@ -76,16 +82,23 @@ def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
         yield click.Option(["--format"], help=f"{formats}; by default, told from the extension.")
     else:
         holds = "the result" if operation.outputs else "the JSON"
-        kinds = f" The ending may choose its form: {_endings(operation)}." * bool(_endings(operation))
+        kinds = f" The ending may choose its form: {_endings(operation)}." * bool(
+            _endings(operation)
+        )
         yield click.Option(
-            ["--out"], type=Path, required=operation.needs_output, help=f"Write {holds} here.{kinds}"
+            ["--out"],
+            type=Path,
+            required=operation.needs_output,
+            help=f"Write {holds} here.{kinds}",
         )
         yield click.Option(["--format"], help=f"{formats}; by default, told from the file.")
         yield click.Option(["--directed"], is_flag=True, help="Read edges as one-way.")
         yield click.Option(["-s", "--undirected"], is_flag=True, help="Read edges as two-way.")
         yield click.Option(["--bipartite"], is_flag=True, help="Read the columns as two sides.")
         yield click.Option(["--gtype", "-gtype"], help="A mesh's graph: dual (default) or nodal.")
-        yield click.Option(["--ncommon", "-ncommon"], type=int, help="Nodes that make elements adjacent.")
+        yield click.Option(
+            ["--ncommon", "-ncommon"], type=int, help="Nodes that make elements adjacent."
+        )
     if "seed" not in operation.params.model_fields:
         yield click.Option(["--seed", "unused_seed"], type=int, hidden=True)
     yield click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
@@ -97,7 +110,9 @@ def _run(operation: Operation[Any], out: Path | None, as_json: bool, **given: An
     own = {name: given.pop(name) for name in operation.params.model_fields}
     own = {name: value for name, value in own.items() if value not in (None, ())}
     workspace = _workspace_for(operation, out, given["format"])
-    implied = operation.implied_by_output(workspace.wanted) if isinstance(workspace, _OutFile) else {}
+    implied = (
+        operation.implied_by_output(workspace.wanted) if isinstance(workspace, _OutFile) else {}
+    )
     params = operation.params.parse(implied | own)
     with terminal.showing_progress():
         if operation.make_graph and out:
@@ -140,7 +155,9 @@ def _endings(operation: Operation[Any]) -> str:
     return listed([pattern.strip("*") for pattern in operation.outputs if pattern != "*"], "or")
 
 
-def _read(params: Params, file: Path, directed: bool, undirected: bool, **others: Any) -> LoadedGraph:
+def _read(
+    params: Params, file: Path, directed: bool, undirected: bool, **others: Any
+) -> LoadedGraph:
     if directed and undirected:
         raise InputError("give either --directed or --undirected")
     how = ReadParams.parse(others | {"directed": directed if directed or undirected else None})

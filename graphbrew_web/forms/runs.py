@@ -26,7 +26,9 @@ class RunForm(ParamsForm):
         if attachment := parameter.ui.attachment:
             fields[f"{parameter.name}_upload"] = forms.FileField(
                 label=f"Upload a {attachment.label}",
-                help_text=parameter.help if parameter.ui.only_attached else listed(attachment.suffixes, "or"),
+                help_text=parameter.help
+                if parameter.ui.only_attached
+                else listed(attachment.suffixes, "or"),
                 required=False,
             )
             if offered := offered_inputs(self._graph, attachment.suffixes):

@@ -12,15 +12,14 @@ import numpy as np
 
 from kernels import progress
 from kernels.community import _refining
-from kernels.multilevel.level import Level, scaled_weights
-from kernels.multilevel.contraction import contract
-from kernels.multilevel.pieces import connected_pieces
-from kernels.multilevel.moving import move_vertices
 from kernels.dtypes import Float64s, Int32s
 from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.groups import number_by_size
-from kernels.native.sorting import sum_by_key
+from kernels.multilevel.contraction import contract
+from kernels.multilevel.level import Level, scaled_weights
+from kernels.multilevel.moving import move_vertices
+from kernels.multilevel.pieces import connected_pieces
 from kernels.permutation import identity
 from kernels.threads import resolve_threads
 
@@ -123,7 +122,9 @@ def _run_passes(
     for number in range(limits.passes):
         tolerance = limits.tolerance * 0.1**number * total / 2
         with progress.phase(None, 1 - 0.4**number, 1 - 0.4 ** (number + 1)):
-            move_vertices(level, level.sizes, community, penalty, tolerance, limits.iterations, threads)
+            move_vertices(
+                level, level.sizes, community, penalty, tolerance, limits.iterations, threads
+            )
         if number + 1 == limits.passes:
             break
         pieces, n_pieces = _refining.refine(level, community, penalty, threads)

@@ -31,6 +31,14 @@ def read_mapping(path: str | PathLike[str], n_vertices: int, name: str | None = 
     return check_permutation(*read_column(source), n_vertices, source)
 
 
+def read_elimination_order(path: Path, n_vertices: int, name: str | None = None) -> Int32s:
+    """Read new_to_old from a mapping, or from any other file as from METIS's .iperm: old → new."""
+    source = TextSource(path, name)
+    if source.suffix in SUFFIXES:
+        return read_mapping(path, n_vertices, name)
+    return invert(check_permutation(*read_column(source), n_vertices, source))
+
+
 def check_permutation(
     ids: NDArray[Any], lines: Int64s | None, n_vertices: int, source: TextSource
 ) -> Int32s:

@@ -147,8 +147,6 @@ def _split_rows(
     leading, pairs = values[positions], np.delete(values, positions) if len(positions) else values
     neighbours = pairs[::stride]
     is_unknown = (neighbours < 1) | (neighbours > highest)
-    refuse_first(
-        is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {highest}"
-    )
+    refuse_first(is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {highest}")
     weights = pairs[1::2].astype(np.float64) if header.has_edge_weights else np.empty(0)
     return _Rows(degrees, neighbours.astype(np.int32) - 1, weights, leading)

@@ -14,8 +14,8 @@ import numpy as np
 
 from kernels.errors import FileFormatError
 from kernels.graph import VERTEX_ARRAYS, Graph
-from kernels.mesh import Mesh
 from kernels.io.output import write_atomically
+from kernels.mesh import Mesh
 
 FORMAT_VERSION = 1
 _MAGIC = b"GRAPHBRW"
@@ -46,7 +46,9 @@ def open_stored(path: Path) -> Graph:
         else:
             fields[name] = raw.view(entry["dtype"]).reshape(entry["shape"])
     if "mesh_nodes" in fields:
-        fields["mesh"] = Mesh(fields.pop("mesh_indptr"), fields.pop("mesh_nodes"), header["is_dual"])
+        fields["mesh"] = Mesh(
+            fields.pop("mesh_indptr"), fields.pop("mesh_nodes"), header["is_dual"]
+        )
     return Graph(**fields, trusted=True)
 
 
@@ -56,7 +58,9 @@ def _aligned(size: int) -> int:
 
 def _chunks(graph: Graph) -> Iterator[bytes | memoryview]:
     entries, contents, offset = {}, [], 0
-    arrays = {name: getattr(graph, name) for name in ("indptr", "indices", "weights", *VERTEX_ARRAYS)}
+    arrays = {
+        name: getattr(graph, name) for name in ("indptr", "indices", "weights", *VERTEX_ARRAYS)
+    }
     flags = {flag: bool(getattr(graph, flag)) for flag in _FLAGS}
     if graph.mesh:
         arrays["mesh_indptr"], arrays["mesh_nodes"], flags["is_dual"] = graph.mesh

@@ -1,5 +1,5 @@
-from kernels.multilevel.level import Level
 from kernels.dtypes import Float64s, Int32s
+from kernels.multilevel.level import Level
 
 def move_vertices(
     level: Level,

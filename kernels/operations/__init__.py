@@ -3,12 +3,38 @@
 from typing import Any
 
 from kernels.errors import InputError
-from kernels.operations import bench, communities, compare_partitions, convert, generate, info, partition, reorder, score
+from kernels.operations import (
+    bench,
+    communities,
+    compare_fill,
+    compare_partitions,
+    convert,
+    dissect,
+    fillin,
+    generate,
+    info,
+    partition,
+    reorder,
+    score,
+)
 from kernels.operations.base import Operation
 
 OPERATIONS: dict[str, Operation[Any]] = {
     module.OPERATION.name: module.OPERATION
-    for module in (bench, reorder, communities, partition, compare_partitions, score, convert, info, generate)
+    for module in (
+        bench,
+        reorder,
+        communities,
+        partition,
+        compare_partitions,
+        score,
+        dissect,
+        fillin,
+        compare_fill,
+        convert,
+        info,
+        generate,
+    )
 }
 
 

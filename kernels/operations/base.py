@@ -28,7 +28,9 @@ _TEMPLATES = {
 class Metric:
     key: str
     label: str
-    unit: Literal["count", "number", "score", "significant", "seconds", "bytes", "ratio", "share"]
+    unit: Literal[
+        "count", "large", "number", "score", "significant", "seconds", "bytes", "ratio", "share"
+    ]
     better: Literal["lower", "higher"] | None = None
 
     def show(self, value: float | None) -> str:
@@ -38,6 +40,8 @@ class Metric:
             return wording.duration(value)
         if self.unit == "count" and isinstance(value, float):
             return f"{value:,.0f}" if abs(value) >= 100 or value.is_integer() else f"{value:.4g}"
+        if self.unit == "large":
+            return wording.large_number(value)
         if self.unit == "bytes":
             return wording.byte_size(value)
         return _TEMPLATES[self.unit].format(value)
@@ -89,7 +93,10 @@ class Operation(Generic[P]):
     artifacts: tuple[ArtifactKind, ...] = ()
     findings: Callable[[Metrics], list[Finding]] = lambda metrics: []
     outputs: Mapping[str, str] = field(default_factory=dict)
-    """Which artifact `--out` holds: globs for its name, tried in order. Without any, it holds JSON."""
+    """Which artifact `--out` holds: globs for its name, tried in order.
+
+    Without any, it holds JSON.
+    """
     implied_by_output: Callable[[str], dict[str, Any]] = lambda artifact: {}
     """The parameters that make the run produce that artifact."""
     needs_output: bool = False

@@ -66,7 +66,10 @@ def run(loaded: LoadedGraph, params: CompareParams, workspace: Workspace) -> Met
     threads = resolve_threads(params.threads)
     graph = undirected_with_weights(loaded.graph, params.weights, threads, workspace)
     Balance.of(graph, max(params.parts), 0)  # refuses too many parts before any work is done
-    results = [score_file(graph, name, params.ufactor, workspace) for name in params.others]
+    results = [
+        score_file(graph, name, params.ufactor, workspace) | {"seconds": None}
+        for name in params.others
+    ]
     cases = list(product(sorted(params.parts), params.methods, params.presets, range(params.seeds)))
     for index, (parts, ptype, preset, seed) in enumerate(cases):
         case = {"parts": parts, "ptype": ptype, "preset": preset, "seed": seed}
@@ -74,7 +77,9 @@ def run(loaded: LoadedGraph, params: CompareParams, workspace: Workspace) -> Met
         title = f"{counted(parts, 'part')}, {preset} ({index + 1} of {len(cases)})"
         with progress.phase(title, *progress.share(index, len(cases))), progress.watch(None):
             method = f"{preset} preset" + ", by bisection" * (ptype == "rb")
-            results.append(solve(graph, own, Workspace())[1] | case | {"method": method, "equal_parts": True})
+            results.append(
+                solve(graph, own, Workspace())[1] | case | {"method": method, "equal_parts": True}
+            )
     return {"results": [{k: v for k, v in row.items() if k not in _BULKY} for row in results]}
 
 
@@ -85,13 +90,17 @@ def report(metrics: Metrics) -> Report:
     summaries = [_summary(rows) for rows in groups.values()]
     by_method: dict[str, list[Metrics]] = {}
     for row in summaries:
-        row["lowest"] = min(other["edgecut"] for other in summaries if other["parts"] == row["parts"])
+        row["lowest"] = min(
+            other["edgecut"] for other in summaries if other["parts"] == row["parts"]
+        )
         row["relative"] = row["edgecut"] / row["lowest"] if row["lowest"] else 1 + row["edgecut"]
         by_method.setdefault(row["method"], []).append(row)
 
     def series(x: str, y: str) -> list[Series]:
         return [
-            Series(name, [row[x] for row in rows], [row[y] for row in rows], _colour(rows[0], index))
+            Series(
+                name, [row[x] for row in rows], [row[y] for row in rows], _colour(rows[0], index)
+            )
             for index, (name, rows) in enumerate(by_method.items())
             if rows[0][x] is not None
         ]
@@ -101,12 +110,22 @@ def report(metrics: Metrics) -> Report:
         ["Cuts are means over the seeds, and times are medians."],
         sections=[
             XYChart(
-                "Cut against parts", "Parts", "Edge cut", series("parts", "edgecut"),
-                log_x=True, lines=True, narrow=True,
+                "Cut against parts",
+                "Parts",
+                "Edge cut",
+                series("parts", "edgecut"),
+                log_x=True,
+                lines=True,
+                narrow=True,
             ),
             XYChart(
-                "Cut against time", "Seconds", "Cut over the lowest for those parts",
-                series("seconds", "relative"), log_x=True, reference_y=1, narrow=True,
+                "Cut against time",
+                "Seconds",
+                "Cut over the lowest for those parts",
+                series("seconds", "relative"),
+                log_x=True,
+                reference_y=1,
+                narrow=True,
                 note="A point for each part count. Down and to the left is better.",
             ),
             _table(summaries),
@@ -115,7 +134,7 @@ def report(metrics: Metrics) -> Report:
 
 
 def _summary(rows: list[Metrics]) -> Metrics:
-    times = [row["seconds"] for row in rows if "seconds" in row]
+    times = [row["seconds"] for row in rows if row["seconds"]]
     return rows[0] | {
         "edgecut": statistics.fmean(row["edgecut"] for row in rows),
         "range": (min(row["edgecut"] for row in rows), max(row["edgecut"] for row in rows)),
@@ -138,7 +157,10 @@ def _headline(by_method: dict[str, list[Metrics]]) -> str:
         {name: statistics.geometric_mean(row[key] for row in rows) for name, rows in ours.items()}
         for key in ("relative", "seconds")
     )
-    lowest, quickest = min(cut, key=lambda name: (cut[name], time[name])), min(time, key=lambda name: time[name])
+    lowest, quickest = (
+        min(cut, key=lambda name: (cut[name], time[name])),
+        min(time, key=lambda name: time[name]),
+    )
     if lowest == quickest:
         return f"The {lowest} is the quickest tried, and no other cuts less."
     saved, cost = 1 - cut[lowest] / cut[quickest], time[lowest] / time[quickest]
@@ -149,7 +171,10 @@ def _table(summaries: list[Metrics]) -> Table:
     rows = [
         [
             Cell(f"{counted(row['parts'], 'part')}, {row['method']}"),
-            Cell(EDGECUT.show(round(row["edgecut"], 1)), tone="good" * (row["edgecut"] == row["lowest"])),
+            Cell(
+                EDGECUT.show(round(row["edgecut"], 1)),
+                tone="good" * (row["edgecut"] == row["lowest"]),
+            ),
             Cell(" to ".join(dict.fromkeys(map(EDGECUT.show, row["range"]))), tone="muted"),
             Cell(VOLUME.show(row["volume"])),
             Cell(IMBALANCE.show(row["imbalance"]) + " (too high)" * (not row["balanced"])),
@@ -157,7 +182,11 @@ def _table(summaries: list[Metrics]) -> Table:
         ]
         for row in summaries
     ]
-    return Table("Results", ["Partition", EDGECUT.label, "Range", "Volume", IMBALANCE.label, SECONDS.label], rows)
+    return Table(
+        "Results",
+        ["Partition", EDGECUT.label, "Range", "Volume", IMBALANCE.label, SECONDS.label],
+        rows,
+    )
 
 
 def findings(metrics: Metrics) -> list[Finding]:

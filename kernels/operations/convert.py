@@ -37,11 +37,16 @@ def run(loaded: LoadedGraph, params: ConvertParams, workspace: Workspace) -> Met
         graph = graph.undirected(params.threads)
     has_vertex_data = graph.vertex_weights is not None or graph.vertex_sizes is not None
     if has_vertex_data and params.to != "graph":
-        workspace.notices.append("Only METIS files hold vertex weights and sizes, so they are left out.")
+        workspace.notices.append(
+            "Only METIS files hold vertex weights and sizes, so they are left out."
+        )
     if params.to == "el" and not graph.directed:
         workspace.notices.append("Each edge is listed once; read the file with -s.")
     writer = choose_writer(f"graph.{params.to}")
-    return {"file": workspace.save(_KINDS[params.to], "graph", lambda: writer(graph)), "to": params.to}
+    return {
+        "file": workspace.save(_KINDS[params.to], "graph", lambda: writer(graph)),
+        "to": params.to,
+    }
 
 
 OPERATION = Operation(
@@ -51,7 +56,8 @@ OPERATION = Operation(
     params=ConvertParams,
     run=run,
     report=lambda metrics: Report(
-        [f"The graph is written as “{_TITLES[metrics['to']]}”."], downloads={metrics["file"]: "graph"}
+        [f"The graph is written as “{_TITLES[metrics['to']]}”."],
+        downloads={metrics["file"]: "graph"},
     ),
     metrics=(),
     artifacts=tuple(_KINDS.values()),

@@ -37,11 +37,21 @@ class ReadParams(Params):
     gtype: Annotated[
         Literal["dual", "nodal"] | None,
         Field(title="A mesh's graph", description="By default, the dual."),
-        Ui(choices=(Choice("dual", "Dual: of its elements"), Choice("nodal", "Nodal: of its nodes"))),
+        Ui(
+            choices=(
+                Choice("dual", "Dual: of its elements"),
+                Choice("nodal", "Nodal: of its nodes"),
+            )
+        ),
     ] = None
     ncommon: Annotated[
         int | None,
-        Field(ge=1, le=1000, title="Shared nodes", description="That make two elements adjacent; by default 1."),
+        Field(
+            ge=1,
+            le=1000,
+            title="Shared nodes",
+            description="That make two elements adjacent; by default 1.",
+        ),
     ] = None
 
     def arguments(self) -> list[str]:

@@ -9,7 +9,7 @@ from kernels.operations.parameters import Params, Ui
 
 
 def metis(name: str, **settings: Any) -> Ui:
-    return Ui(flags=(f"--{name}", f"-{name}"), **({"advanced": True} | settings))
+    return Ui(flags=(f"--{name}", f"-{name}"), advanced=True, **settings)
 
 
 MetisSeed = Annotated[

@@ -31,7 +31,9 @@ SUBGRAPHS = ArtifactKind(".zip", "application/zip", "Each part as a graph")
 PRESET_CHOICES = tuple(Choice(name, name.capitalize(), p.summary) for name, p in PRESETS.items())
 METHOD_CHOICES = (Choice("kway", "Direct k-way"), Choice("rb", "Recursive bisection"))
 _CLUSTERINGS: dict[Any, Any] = {None: "auto", "shem": "pairs", "rm": "pairs", "lp": "labels"}
-_NUMBERS = re.compile(r"[\s,]*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[\s,]+(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))*[\s,]*")
+_NUMBERS = re.compile(
+    r"[\s,]*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[\s,]+(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+))*[\s,]*"
+)
 _ListAsText = BeforeValidator(lambda v: " ".join(map(str, v)) if isinstance(v, list) else v)
 
 
@@ -48,11 +50,15 @@ class PartitionParams(MetisParams):
     objtype: Annotated[
         Literal["cut", "vol"],
         Field(title="Minimise"),
-        metis("objtype", choices=(Choice("cut", "Edge cut"), Choice("vol", "Communication volume"))),
+        metis(
+            "objtype", choices=(Choice("cut", "Edge cut"), Choice("vol", "Communication volume"))
+        ),
     ] = "cut"
     ufactor: Annotated[
         int | None,
-        Field(ge=0, title="Imbalance in ‰", description="By default 30; for recursive bisection, 1."),
+        Field(
+            ge=0, title="Imbalance in ‰", description="By default 30; for recursive bisection, 1."
+        ),
         metis("ufactor"),
     ] = None
     ubvec: Annotated[
@@ -85,7 +91,9 @@ class PartitionParams(MetisParams):
     threads: Threads = None
     contig: Annotated[bool, Field(title="Keep each part connected"), metis("contig")] = False
     minconn: Annotated[bool, Field(title="Keep few parts adjacent"), metis("minconn")] = False
-    no2hop: Annotated[bool, Field(title="Merge only neighbours when coarsening"), metis("no2hop")] = False
+    no2hop: Annotated[
+        bool, Field(title="Merge only neighbours when coarsening"), metis("no2hop")
+    ] = False
     subgraphs: Annotated[bool, Field(title="Save each part as a graph"), Ui(advanced=True)] = False
 
     @model_validator(mode="after")
@@ -100,14 +108,18 @@ class PartitionParams(MetisParams):
     def imbalance(self) -> list[float]:
         if self.ubvec is not None:
             return [round(factor - 1, 12) for factor in _numbers(self.ubvec)]
-        return [({"kway": 30, "rb": 1}[self.ptype] if self.ufactor is None else self.ufactor) / 1000]
+        return [
+            ({"kway": 30, "rb": 1}[self.ptype] if self.ufactor is None else self.ufactor) / 1000
+        ]
 
     def input_files(self) -> list[str]:
         return [self.tpwgts] if self.tpwgts and not _numbers(self.tpwgts) else []
 
 
 def _numbers(text: str) -> list[float]:
-    return [float(word) for word in text.replace(",", " ").split()] if _NUMBERS.fullmatch(text) else []
+    return (
+        [float(word) for word in text.replace(",", " ").split()] if _NUMBERS.fullmatch(text) else []
+    )
 
 
 def solve(graph: Graph, params: PartitionParams, workspace: Workspace) -> tuple[Partition, Metrics]:
@@ -141,9 +153,13 @@ def solve(graph: Graph, params: PartitionParams, workspace: Workspace) -> tuple[
 def run(loaded: LoadedGraph, params: PartitionParams, workspace: Workspace) -> Metrics:
     params.note_meaningless(workspace)
     if params.ctype == "rm":
-        workspace.notices.append("There is no random matching here; heavy edges are paired instead.")
+        workspace.notices.append(
+            "There is no random matching here; heavy edges are paired instead."
+        )
     if params.ptype == "rb" and (params.ctype == "lp" or params.no2hop):
-        workspace.notices.append("Recursive bisection has its own coarsening, so ctype and no2hop do not apply.")
+        workspace.notices.append(
+            "Recursive bisection has its own coarsening, so ctype and no2hop do not apply."
+        )
     threads, started = resolve_threads(params.threads), time.perf_counter()
     graph = undirected_with_weights(loaded.graph, params.weights, threads, workspace)
     preparation = time.perf_counter() - started
@@ -168,7 +184,9 @@ def _target_weights(graph: Graph, params: PartitionParams, workspace: Workspace)
     return read_target_weights(workspace.locate(name), n_parts, len(constraint_loads(graph)), name)
 
 
-def _save(loaded: LoadedGraph, parts: Int32s, params: PartitionParams, workspace: Workspace) -> dict[str, str]:
+def _save(
+    loaded: LoadedGraph, parts: Int32s, params: PartitionParams, workspace: Workspace
+) -> dict[str, str]:
     def save_column(stem: str, column: Int32s) -> str:
         return workspace.save(PARTS, f"{stem}.{params.parts}", lambda: format_table([column]))
 
@@ -184,7 +202,9 @@ def _save(loaded: LoadedGraph, parts: Int32s, params: PartitionParams, workspace
     if params.subgraphs:
         suffix = ".graph" if loaded.format in ("metis", "mesh") and not graph.directed else ".mtx"
         threads = resolve_threads(params.threads)
-        name = workspace.save(SUBGRAPHS, "parts", lambda: subgraph_archive(graph, parts, suffix, threads))
+        name = workspace.save(
+            SUBGRAPHS, "parts", lambda: subgraph_archive(graph, parts, suffix, threads)
+        )
         downloads[name] = "subgraphs"
     return downloads
 

@@ -28,8 +28,9 @@ def measure(graph: Graph, parts: Int32s, balance: Balance, workspace: Workspace)
     if excess.max() > 0:
         worst = np.unravel_index(excess.argmax(), excess.shape)
         workspace.notices.append(
-            f"The balance is not met: part {worst[0]} weighs {quality.part_weights[worst]:,.0f}, above "
-            f"its bound of {balance.limits[worst]:,.0f}, and the imbalance is {quality.imbalance:.1%}."
+            f"The balance is not met: part {worst[0]} weighs "
+            f"{quality.part_weights[worst]:,.0f}, above its bound of {balance.limits[worst]:,.0f}, "
+            f"and the imbalance is {quality.imbalance:.1%}."
         )
     size = min(n_parts, _HEATMAP_SIZE)
     between, (one, other, weights) = np.zeros((size, size)), quality.contacts
@@ -55,16 +56,24 @@ def measure(graph: Graph, parts: Int32s, balance: Balance, workspace: Workspace)
 
 def report(metrics: Metrics) -> Report:
     cut, share = EDGECUT.show(metrics["edgecut"]), f"{metrics['cut_share']:.2%}"
-    what = f"an edge weight of {cut}" if metrics["weighted"] else counted(metrics["edgecut"], "edge")
+    what = (
+        f"an edge weight of {cut}" if metrics["weighted"] else counted(metrics["edgecut"], "edge")
+    )
+    split = f"Splitting into {counted(metrics['parts'], 'part')}"
     balance = f"an imbalance of {IMBALANCE.show(metrics['imbalance'])}"
-    remarks = [f"{counted(metrics['empty_parts'], 'part')} empty."] * bool(metrics["empty_parts"])
+    remarks = [f"Empty parts: {metrics['empty_parts']}."] * bool(metrics["empty_parts"])
     notes = {CONNECTIVITY: f"{metrics['mean_neighbours']:.1f} on average"}
     shown = [*METRICS, SECONDS] if "seconds" in metrics else METRICS
     return Report(
-        [f"Splitting into {counted(metrics['parts'], 'part')} cuts {what} ({share}), at {balance}."],
+        [
+            f"Splitting into {counted(metrics['parts'], 'part')} cuts {what} ({share}), at {balance}."
+        ],
         remarks,
         [metric.tile(metrics, notes.get(metric, "")) for metric in shown],
-        [*_balance_and_contacts(metrics), *(_how_it_went(metrics) if metrics.get("levels") else [])],
+        [
+            *_balance_and_contacts(metrics),
+            *(_how_it_went(metrics) if metrics.get("levels") else []),
+        ],
         metrics.get("downloads", {}),
     )
 
@@ -73,7 +82,9 @@ def findings(metrics: Metrics) -> list[Finding]:
     if not (metrics["balanced"] and metrics["equal_parts"]) or metrics["empty_parts"]:
         return []
     within = "/".join(f"{100 * share:g}%" for share in metrics["allowed_imbalance"])
-    question = f"Lowest {'weighted ' * metrics['weighted']}cut, {metrics['parts']} parts within {within}"
+    question = (
+        f"Lowest {'weighted ' * metrics['weighted']}cut, {metrics['parts']} parts within {within}"
+    )
     answer = f"{EDGECUT.show(metrics['edgecut'])}, {metrics['method']}"
     return [Finding(question, answer, -metrics["edgecut"])]
 

@@ -112,6 +112,8 @@ class BarChart(Section):
     categories: list[str] = field(default_factory=list)
     reference: float | None = None
     log_y: bool = False
+    bar_labels: list[str] = field(default_factory=list)
+    bar_series: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,22 @@ class Heatmap(Section):
     rows: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     step: float = 1
+
+
+class Branch(NamedTuple):
+    depth: int
+    start: float
+    end: float
+    label: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class TreeChart(Section):
+    """The top of a tree whose nodes each span an interval, drawn a row per depth."""
+
+    axis: str
+    branches: list[Branch]
 
 
 @dataclass(frozen=True)

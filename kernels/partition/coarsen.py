@@ -1,7 +1,6 @@
 """Build the hierarchy of ever smaller graphs that the partitioner works through."""
 
 from dataclasses import dataclass
-
 from typing import Any
 
 import numpy as np
@@ -51,9 +50,13 @@ class Coarsener:
             progress.advance(1 - level.n_vertices / finest.n_vertices)
             visible = level if regions is None else _clusters.within_regions(level, regions)
             if strengths is None:
-                clusters, count = pair_vertices(visible, largest, self.two_hop, seed + len(maps), self.threads)
+                clusters, count = pair_vertices(
+                    visible, largest, self.two_hop, seed + len(maps), self.threads
+                )
             else:
-                clusters, count = self._propagate(visible, strengths, largest, resolution, seed + len(maps))
+                clusters, count = self._propagate(
+                    visible, strengths, largest, resolution, seed + len(maps)
+                )
             if regions is not None:  # vertices merged without an edge between them may differ
                 strays = np.flatnonzero(inherited(regions, clusters, count)[clusters] != regions)
                 clusters[strays], count = count + np.arange(len(strays)), count + len(strays)
@@ -70,8 +73,22 @@ class Coarsener:
     ) -> tuple[Int32s, int]:
         # Shrinking in steps leaves refinement some levels to work on.
         limit = min(largest, _SHRINKAGE_PER_LEVEL * float(level.sizes.mean()))
-        labels, penalty = identity(level.n_vertices), resolution / max(float(strengths.sum()), 1e-300)
-        move_vertices(level, strengths, labels, penalty, 0, self.sweeps, self.threads, limit, seed, self.sample if level.weights is None else 0)
+        labels, penalty = (
+            identity(level.n_vertices),
+            resolution / max(float(strengths.sum()), 1e-300),
+        )
+        move_vertices(
+            level,
+            strengths,
+            labels,
+            penalty,
+            0,
+            self.sweeps,
+            self.threads,
+            limit,
+            seed,
+            self.sample if level.weights is None else 0,
+        )
         return labels, _clusters.number_clusters(level, labels, limit, self.two_hop)
 
 

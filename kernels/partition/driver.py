@@ -63,15 +63,23 @@ def partition(
     team, balance = resolve_threads(threads), Balance.of(graph, n_parts, imbalance, target_weights)
     graph, effort = graph.undirected(team), _with_iterations(PRESETS[preset], iterations)
     level = _finest_level(graph, objective == "cut")
-    sizes = np.ones(graph.n_vertices) if graph.vertex_sizes is None else graph.vertex_sizes.astype(float)
+    sizes = (
+        np.ones(graph.n_vertices)
+        if graph.vertex_sizes is None
+        else graph.vertex_sizes.astype(float)
+    )
     goals = Goals(contiguous, min_connectivity, sizes if objective == "vol" else None)
     del sizes
     goals.check(level, n_parts)
     if n_parts == 1:
-        return Partition(np.zeros(graph.n_vertices, np.int32), balance, True, dict.fromkeys(PHASES, 0.0), [])
+        return Partition(
+            np.zeros(graph.n_vertices, np.int32), balance, True, dict.fromkeys(PHASES, 0.0), []
+        )
     by_labels = has_skewed_degrees(level) if clustering == "auto" else clustering == "labels"
     target = max(effort.least_coarsest, effort.coarsest_per_part * n_parts)
-    coarsener = Coarsener(target, 2 * n_parts, by_labels, effort.sweeps, effort.sample, two_hop, team)
+    coarsener = Coarsener(
+        target, 2 * n_parts, by_labels, effort.sweeps, effort.sample, two_hop, team
+    )
     # Further goals need room to move vertices in, so the search for a low cut leaves them some.
     tight = replace(balance, limits=np.ceil((balance.limits + balance.whole_shares) / 2))
     scheme = Multilevel(level, tight if goals else balance, effort, coarsener, team)
@@ -119,5 +127,7 @@ def _finest_level(graph: Graph, use_weights: bool) -> Level:
     if graph.weights is not None:
         if (lightest := graph.weights.min(initial=0)) < 0:
             raise InputError(f"edge weights must not be negative, but one is {lightest:g}")
-        weights = np.maximum(scaled_weights(graph.weights), _LIGHTEST_WEIGHT) if use_weights else None
+        weights = (
+            np.maximum(scaled_weights(graph.weights), _LIGHTEST_WEIGHT) if use_weights else None
+        )
     return Level(graph.indptr, graph.indices, weights, loads)

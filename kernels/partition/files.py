@@ -25,15 +25,22 @@ def read_partition(path: Path, n_vertices: int, name: str | None = None) -> Int3
     source = TextSource(path, name)
     parts, lines = read_column(source)
     if len(parts) != n_vertices:
-        raise source.error(f"it has {len(parts):,} entries, but the graph has {n_vertices:,} vertices")
+        raise source.error(
+            f"it has {len(parts):,} entries, but the graph has {n_vertices:,} vertices"
+        )
     if len(bad := np.flatnonzero((parts < 0) | (parts >= n_vertices))):
         cause = f"part {parts[bad[0]]} is outside 0 to {n_vertices - 1}"
         raise source.error(cause, int(lines[bad[0]]))
     return parts.astype(np.int32)
 
 
-def read_target_weights(path: Path, n_parts: int, n_constraints: int, name: str | None = None) -> Float64s:
-    """METIS's tpwgts: lines `part[-part][:constraint[-constraint]] = share`. The rest is shared evenly."""
+def read_target_weights(
+    path: Path, n_parts: int, n_constraints: int, name: str | None = None
+) -> Float64s:
+    """METIS's tpwgts: lines `part[-part][:constraint[-constraint]] = share`.
+
+    The rest is shared evenly.
+    """
     source, shares = TextSource(path, name), np.zeros((n_parts, n_constraints))
     for number, line in source.lines():
         if (text := "".join(line.split()))[:1] in ("", "%", "#"):
@@ -43,7 +50,9 @@ def read_target_weights(path: Path, n_parts: int, n_constraints: int, name: str 
         first, last = int(match[1]), int(match[2] or match[1])
         lowest, highest = int(match[3] or 0), int(match[4] or match[3] or n_constraints - 1)
         if not (first <= last < n_parts and lowest <= highest < n_constraints):
-            cause = f"parts run from 0 to {n_parts - 1} and constraints from 0 to {n_constraints - 1}"
+            cause = (
+                f"parts run from 0 to {n_parts - 1} and constraints from 0 to {n_constraints - 1}"
+            )
             raise source.error(cause, number)
         if not 0 < float(match[5]) <= 1:
             raise source.error(f"a share must be above 0 and at most 1, not {match[5]}", number)
@@ -51,7 +60,9 @@ def read_target_weights(path: Path, n_parts: int, n_constraints: int, name: str 
     for column in shares.T:
         if n_open := np.count_nonzero(column == 0):
             if column.sum() >= 1:
-                raise source.error(f"the shares add up to {column.sum():g}, leaving none for the rest")
+                raise source.error(
+                    f"the shares add up to {column.sum():g}, leaving none for the rest"
+                )
             column[column == 0] = (1 - column.sum()) / n_open
     return shares
 
@@ -77,7 +88,10 @@ def subgraph_archive(graph: Graph, parts: Int32s, suffix: str, threads: int) -> 
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for part, subgraph in enumerate(part_subgraphs(graph, parts, threads)):
-            labels = {"vertex": np.arange(1, subgraph.n_vertices + 1), "label": subgraph.vertex_labels()}
+            labels = {
+                "vertex": np.arange(1, subgraph.n_vertices + 1),
+                "label": subgraph.vertex_labels(),
+            }
             files = {suffix: choose_writer(f"part{suffix}")(subgraph), ".csv": csv_chunks(labels)}
             for ending, chunks in files.items():
                 with archive.open(f"part-{part}{ending}", "w", force_zip64=True) as member:

@@ -40,12 +40,20 @@ class Goals:
                 f"more than the {n_parts:,} part(s) asked for"
             )
 
-    def pursue(self, level: Level, parts: Int32s, balance: Balance, seed: int, threads: int) -> Int32s:
+    def pursue(
+        self, level: Level, parts: Int32s, balance: Balance, seed: int, threads: int
+    ) -> Int32s:
         if self.contiguous:
             parts = _join_fragments(level, parts, balance.n_parts, threads)
         space = KWaySpace(level.n_vertices, balance.n_parts, balance.totals, threads)
         search = Search(
-            space, level, parts, balance.limits, self.contiguous, self.min_connectivity, self.volume_sizes
+            space,
+            level,
+            parts,
+            balance.limits,
+            self.contiguous,
+            self.min_connectivity,
+            self.volume_sizes,
         )
         for _ in range(_SEPARATION_ROUNDS * self.min_connectivity):
             if not _end_small_contacts(search, level, parts, balance.n_parts):
@@ -103,7 +111,10 @@ def _end_small_contacts(search: Search, level: Level, parts: Int32s, n_parts: in
     """Try the parts with most neighbours first. Returns whether any contact was ended."""
     tails = np.repeat(np.arange(level.n_vertices, dtype=np.int32), np.diff(level.indptr))
     is_cut = parts[tails] != parts[level.indices]
-    tails, pairs = tails[is_cut], parts[tails[is_cut]].astype(np.int64) * n_parts + parts[level.indices[is_cut]]
+    tails, pairs = (
+        tails[is_cut],
+        parts[tails[is_cut]].astype(np.int64) * n_parts + parts[level.indices[is_cut]],
+    )
     if len(pairs) == 0:
         return False
     order = np.argsort(pairs, kind="stable")

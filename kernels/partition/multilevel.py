@@ -50,16 +50,24 @@ class Multilevel:
 
     def __post_init__(self) -> None:
         self._space = KWaySpace(
-            self.finest.n_vertices, self.balance.n_parts, self.balance.totals, self.threads, _LIGHT_DEGREE * self.coarsener.by_labels
+            self.finest.n_vertices,
+            self.balance.n_parts,
+            self.balance.totals,
+            self.threads,
+            _LIGHT_DEGREE * self.coarsener.by_labels,
         )
 
     def direct(self, seed: int) -> Outcome:
-        """Direct k-way partitioning: the best of some fresh starts, then crossed with the others."""
+        """Direct k-way partitioning: the best of some fresh starts, then crossed with the
+        others.
+        """
         n_starts, n_steps = self.preset.starts, self.preset.starts + self.preset.crossings
         starts = []
         for step in range(n_starts):
             with progress.phase(None, *progress.share(step, n_steps)):
-                starts.append(self._start(seed + 100 * step, _RESOLUTIONS[step % len(_RESOLUTIONS)]))
+                starts.append(
+                    self._start(seed + 100 * step, _RESOLUTIONS[step % len(_RESOLUTIONS)])
+                )
         starts.sort(key=lambda outcome: outcome.rank)
         best = starts[0]
         for step in range(n_starts, n_steps):
@@ -74,7 +82,9 @@ class Multilevel:
         return self._uncoarsen(levels, maps, self._bisect(levels[-1], seed), seed)
 
     def _cross(self, best: Outcome, other: Outcome, seed: int) -> Outcome:
-        """Refine `best` on levels that keep both cuts, where it can take over the other's regions."""
+        """Refine `best` on levels that keep both cuts, where it can take over the other's
+        regions.
+        """
         with self.timing("coarsening", "Coarsening again", 0, 0.4):
             regions = best.parts.astype(np.int64) << 32 | other.parts
             levels, maps = self.coarsener.coarsen(self.finest, seed, _RESOLUTIONS[0], regions)
@@ -85,7 +95,9 @@ class Multilevel:
 
     def recursive(self, seed: int) -> Outcome:
         """Recursive bisection of the whole graph, followed by one k-way refinement."""
-        return self._uncoarsen([self.finest], [], self._bisect(self.finest, seed, self.preset.attempts // 4), seed)
+        return self._uncoarsen(
+            [self.finest], [], self._bisect(self.finest, seed, self.preset.attempts // 4), seed
+        )
 
     @contextmanager
     def timing(self, phase: str, title: str | None, start: float, end: float) -> Iterator[None]:
@@ -105,20 +117,29 @@ class Multilevel:
             _fill_empty_parts(level, parts, n_parts)
         return parts
 
-    def _uncoarsen(self, levels: list[Level], maps: list[Int32s], parts: Int32s, seed: int) -> Outcome:
-        suspects, trace, work = None, [], np.cumsum([0, *map(_work, reversed(levels))])
+    def _uncoarsen(
+        self, levels: list[Level], maps: list[Int32s], parts: Int32s, seed: int
+    ) -> Outcome:
+        trace: list[tuple[int, float]] = []
+        suspects, work = None, np.cumsum([0, *map(_work, reversed(levels))])
         marks = (0.55 + 0.45 * work / work[-1]).tolist()
         while True:
             level, step = levels.pop(), len(trace)
             effort = self.preset.coarse if levels else self.preset.finest
             limits = self.balance.limits
             if levels:  # heavy vertices cannot meet the limits exactly; finer levels will
-                limits = np.maximum(limits, self.balance.shares + self.balance.totals / level.n_vertices)
+                limits = np.maximum(
+                    limits, self.balance.shares + self.balance.totals / level.n_vertices
+                )
             with self.timing("refinement", "Refining", marks[step], marks[step + 1]):
-                overload, cut = _jet.refine(self._space, level, parts, suspects, limits, effort, not levels)
+                overload, cut = _jet.refine(
+                    self._space, level, parts, suspects, limits, effort, not levels
+                )
                 if effort.annealing_sweeps and not overload and cut:
                     unit = 1.0 if level.weights is None else float(level.weights.mean(dtype=float))
-                    cut = anneal(self._space, effort.heat * unit, _COLD * unit, effort.annealing_sweeps, seed)
+                    cut = anneal(
+                        self._space, effort.heat * unit, _COLD * unit, effort.annealing_sweeps, seed
+                    )
             trace.append((level.n_vertices, cut))
             if not levels:
                 return Outcome(overload, cut, parts, trace)

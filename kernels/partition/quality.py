@@ -41,16 +41,24 @@ def score_partition(graph: Graph, parts: ArrayLike, balance: Balance | None = No
     weights = np.ones(len(cut)) if graph.weights is None else graph.weights[cut]
     is_whole = bool((weights == np.rint(weights)).all()) and weights.sum() < 2**62
     senders = np.unique(tails * n_parts + far_parts) // n_parts
-    pairs, pair_of = np.unique(labels[tails].astype(np.int64) * n_parts + far_parts, return_inverse=True)
+    pairs, pair_of = np.unique(
+        labels[tails].astype(np.int64) * n_parts + far_parts, return_inverse=True
+    )
     loads = np.stack([np.bincount(labels, row, n_parts) for row in constraint_loads(graph)], axis=1)
     is_root = roots_within_labels(graph, labels) == np.arange(graph.n_vertices)
     return Quality(
         edgecut=int(weights.astype(np.int64).sum()) // 2 if is_whole else float(weights.sum()) / 2,
-        volume=len(senders) if graph.vertex_sizes is None else int(graph.vertex_sizes[senders].sum()),
+        volume=len(senders)
+        if graph.vertex_sizes is None
+        else int(graph.vertex_sizes[senders].sum()),
         part_weights=loads.astype(np.float64),
         imbalance=max(0.0, float((loads / np.maximum(balance.whole_shares, 1)).max()) - 1),
         pieces=np.bincount(labels[is_root], minlength=n_parts),
-        contacts=(pairs // n_parts, pairs % n_parts, np.bincount(pair_of, weights).astype(np.float64)),
+        contacts=(
+            pairs // n_parts,
+            pairs % n_parts,
+            np.bincount(pair_of, weights).astype(np.float64),
+        ),
     )
 
 

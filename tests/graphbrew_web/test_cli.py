@@ -99,9 +99,14 @@ def test_communities_writes_one_id_a_line(graphbrew, file_of, tmp_path):
 def test_partition_takes_metiss_options_and_score_agrees(graphbrew, file_of, tmp_path):
     graphbrew("generate", "grid", "--vertices", "400", "--out", "g.graph")
     file_of("0 = 0.5", "w.tpwgts")
-    options = "-ufactor=50 -seed=3 -contig --ncuts 2 -tpwgts=w.tpwgts -iptype=grow --out g.part.3 --json"
+    options = (
+        "-ufactor=50 -seed=3 -contig --ncuts 2 -tpwgts=w.tpwgts -iptype=grow --out g.part.3 --json"
+    )
     result = graphbrew("partition", "g.graph", "3", *options.split())
-    ours, theirs = json.loads(result.stdout), json.loads(graphbrew("score", "g.graph", "g.part.3", "--json").stdout)
+    ours, theirs = (
+        json.loads(result.stdout),
+        json.loads(graphbrew("score", "g.graph", "g.part.3", "--json").stdout),
+    )
     assert list(ours["phases"]) == ["coarsening", "initial", "refinement", "projection"]
     assert (ours["edgecut"], ours["volume"]) == (theirs["edgecut"], theirs["volume"])
     assert 190 <= np.bincount(np.loadtxt(tmp_path / "g.part.3", int))[0] <= 210
@@ -117,3 +122,18 @@ def test_a_mesh_is_converted_and_partitioned(graphbrew, file_of, tmp_path):
     assert (tmp_path / "dual.graph").read_text() == "4 3\n2\n1 3\n2 4\n3\n"
     assert np.bincount(np.loadtxt(tmp_path / "m.npart.2", int)).tolist() == [3, 3]
     assert len(zipfile.ZipFile(tmp_path / "parts.zip").namelist()) == 4
+
+
+def test_fillin_of_a_written_permutation_is_what_dissect_said(graphbrew):
+    graphbrew("generate", "grid", "--vertices", "2500", "--out", "g.mtx")
+    for out in ("g.iperm", "g.so"):
+        ordered = json.loads(
+            graphbrew("dissect", "g.mtx", "-nseps=2", "--out", out, "--json").stdout
+        )
+        counted = json.loads(graphbrew("fillin", "g.mtx", out, "--json").stdout)
+        assert (counted["nonzeros"], counted["opcount"]) == (
+            ordered["nonzeros"],
+            ordered["opcount"],
+        )
+    natural = json.loads(graphbrew("fillin", "g.mtx", "natural", "--json").stdout)
+    assert natural["nonzeros"] == 50 * 2450 + 49 > 3 * ordered["nonzeros"]

@@ -13,13 +13,13 @@ from benchmarks.server import COMMAND
 from graphbrew_web.samples import SAMPLES
 from graphbrew_web.sign_in_links import sign_in_path
 from graphbrew_web.urls import urlpatterns
-from tests.kernels.test_operations import REQUIRED
 from jobs.inputs import store_input
 from jobs.models import ApiToken, Graph, Run
 from jobs.submit import submit_generated, submit_run
 from kernels.operations import OPERATIONS
 from kernels.operations.bench import BenchParams
 from kernels.operations.generate import GenerateParams
+from tests.kernels.test_operations import REQUIRED
 
 HOSTILE = "<a href=x>y</a>"
 PAGE_PARAMS = REQUIRED | {"bench": {"sweep": "thorough", "trials": 2}}
@@ -192,8 +192,13 @@ def test_a_mapping_is_uploaded_with_the_form_or_taken_from_an_earlier_run(browse
 @pytest.mark.parametrize("name", [name for name, op in OPERATIONS.items() if not op.make_graph])
 def test_every_operations_page_draws_valid_figures(browser, owner, ring, work, name):
     store_input(ring, SimpleUploadedFile("halves.part.2", b"0\n1\n" * 100))
-    store_input(ring, SimpleUploadedFile("backwards.iperm", b"".join(b"%d\n" % (199 - i) for i in range(200))))
-    assert browser.get(f"/graphs/{ring.pk}?operation={name}").status_code == (404 if name == "info" else 200)
+    store_input(
+        ring,
+        SimpleUploadedFile("backwards.iperm", b"".join(b"%d\n" % (199 - i) for i in range(200))),
+    )
+    assert browser.get(f"/graphs/{ring.pk}?operation={name}").status_code == (
+        404 if name == "info" else 200
+    )
     run = submit_run(owner, ring, name, PAGE_PARAMS.get(name, {}))
     work(run)
     page = browser.get(f"/runs/{run.pk}").text
@@ -208,7 +213,12 @@ def test_an_uploaded_partition_stands_beside_ours(browser, ring, work):
 
     assert "Upload a partition." in browser.post(f"/graphs/{ring.pk}/run/score").text
     browser.post(f"/graphs/{ring.pk}/run/score", {"partition_upload": theirs()})
-    form = {"parts": "2, 4", "presets": ["fast"], "methods": ["kway"], "others_earlier": "theirs.part.2"}
+    form = {
+        "parts": "2, 4",
+        "presets": ["fast"],
+        "methods": ["kway"],
+        "others_earlier": "theirs.part.2",
+    }
     page = browser.post(f"/graphs/{ring.pk}/run/compare-partitions", form)["Location"]
     work()
     assert Run.objects.last().metrics["edgecut"] == 200

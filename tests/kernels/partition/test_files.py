@@ -33,7 +33,10 @@ def test_a_meshs_graphs_equal_their_definitions(file_of, cells, ncommon):
 
 
 def test_metiss_example_mesh_has_its_published_graphs(datasets):
-    dual, nodal = (read_graph(datasets / "meshes/metis.mesh", **o) for o in ({"ncommon": 2}, {"gtype": "nodal"}))
+    dual, nodal = (
+        read_graph(datasets / "meshes/metis.mesh", **o)
+        for o in ({"ncommon": 2}, {"gtype": "nodal"})
+    )
     assert [(g.n_vertices, g.n_edges) for g in (dual, nodal)] == [(7434, 10826), (4038, 11476)]
 
 
@@ -42,7 +45,12 @@ def test_a_stored_mesh_still_gives_both_partitions(file_of, tmp_path):
     stored.save_stored(read_graph(path), tmp_path / "g")
     dual = stored.open_stored(tmp_path / "g")
     assert dual.vertex_weights.ravel().tolist() == [5, 6, 7]
-    assert dual.mesh.both_partitions(np.array([0, 0, 1], np.int32))[1][[0, 1, 2, 4]].tolist() == [0, 0, 0, 1]
+    assert dual.mesh.both_partitions(np.array([0, 0, 1], np.int32))[1][[0, 1, 2, 4]].tolist() == [
+        0,
+        0,
+        0,
+        1,
+    ]
     nodal = read_graph(path, gtype="nodal").mesh
     assert nodal.both_partitions(np.array([0, 0, 1, 1, 1], np.int32))[0].tolist() == [0, 1, 1]
 
@@ -54,7 +62,11 @@ def test_target_weights_follow_metiss_syntax(file_of):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("0 = half", "line 1: expected"), ("0 = .5 / 4 = .1", "line 2: parts run"), ("0-1 = .5", "leaving none")],
+    [
+        ("0 = half", "line 1: expected"),
+        ("0 = .5 / 4 = .1", "line 2: parts run"),
+        ("0-1 = .5", "leaving none"),
+    ],
 )
 def test_bad_target_weights_are_refused(file_of, text, message):
     with pytest.raises(FileFormatError, match=message):
@@ -62,7 +74,8 @@ def test_bad_target_weights_are_refused(file_of, text, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("0 / 1", "2 entries, but the graph has 3"), ("0 / -1 / 1", "line 2: part -1")]
+    ("text", "message"),
+    [("0 / 1", "2 entries, but the graph has 3"), ("0 / -1 / 1", "line 2: part -1")],
 )
 def test_a_bad_partition_is_refused(file_of, text, message):
     with pytest.raises(FileFormatError, match=message):
@@ -74,5 +87,10 @@ def test_each_part_is_saved_with_its_weights_and_labels(tmp_path, suffix):
     graph = graph_of([(0, 1), (1, 3), (0, 2), (2, 4)], weights=[2, 3, 4, 5])
     content = b"".join(subgraph_archive(graph, np.array([0, 1, 0, 1, 0], np.int32), suffix, 1))
     zipfile.ZipFile(io.BytesIO(content)).extractall(tmp_path)
-    assert arcs(read_graph(tmp_path / f"part-0{suffix}")) == {(0, 1): 4, (1, 0): 4, (1, 2): 5, (2, 1): 5}
+    assert arcs(read_graph(tmp_path / f"part-0{suffix}")) == {
+        (0, 1): 4,
+        (1, 0): 4,
+        (1, 2): 5,
+        (2, 1): 5,
+    }
     assert (tmp_path / "part-1.csv").read_text() == "vertex,label\n1,1\n2,3\n"

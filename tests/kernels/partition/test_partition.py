@@ -24,7 +24,9 @@ from tests.kernels.helpers import (
 
 def sizes_and_cut(graph, n_parts, **options):
     parts = partition(graph, n_parts, **options).parts
-    return sorted(np.bincount(parts, minlength=n_parts).tolist()), score_partition(graph, parts).edgecut
+    return sorted(np.bincount(parts, minlength=n_parts).tolist()), score_partition(
+        graph, parts
+    ).edgecut
 
 
 def assert_valid(graph, parts, n_parts, imbalance=0.03):
@@ -54,7 +56,12 @@ def test_small_graphs_get_valid_parts_for_every_k(method, preset):
 @pytest.mark.parametrize("kind", ["rmat", "grid3d", "road"])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"preset": "fast", "n_parts": 1000}, {"method": "rb"}, {"preset": "quality", "iterations": 2}],
+    [
+        {},
+        {"preset": "fast", "n_parts": 1000},
+        {"method": "rb"},
+        {"preset": "quality", "iterations": 2},
+    ],
     ids=str,
 )
 def test_threads_change_nothing(kind, options):
@@ -67,14 +74,22 @@ def test_threads_change_nothing(kind, options):
 def test_scores_equal_their_definitions(graph, random):
     parts = np.array([0, 1, 2] + [random.randrange(3) for _ in range(graph.n_vertices - 3)])
     sizes = np.arange(graph.n_vertices)
-    quality, oracle = score_partition(graph.with_fields(vertex_sizes=sizes), parts), to_networkx(graph)
+    quality, oracle = (
+        score_partition(graph.with_fields(vertex_sizes=sizes), parts),
+        to_networkx(graph),
+    )
     cut = {arc: weight for arc, weight in arcs(graph).items() if parts[arc[0]] != parts[arc[1]]}
-    pieces = [nx.number_connected_components(oracle.subgraph(np.flatnonzero(parts == p))) for p in range(3)]
+    pieces = [
+        nx.number_connected_components(oracle.subgraph(np.flatnonzero(parts == p)))
+        for p in range(3)
+    ]
     assert quality.edgecut == sum(cut.values()) / 2
     assert quality.volume == sum(sizes[u] for u, _ in {(u, parts[v]) for u, v in cut})
     assert quality.pieces.tolist() == pieces
     assert quality.neighbours.sum() == len({(parts[u], parts[v]) for u, v in cut})
-    assert quality.imbalance == pytest.approx(np.bincount(parts).max() / math.ceil(len(parts) / 3) - 1)
+    assert quality.imbalance == pytest.approx(
+        np.bincount(parts).max() / math.ceil(len(parts) / 3) - 1
+    )
 
 
 def test_the_cut_that_refinement_tracks_is_the_true_one():
@@ -116,7 +131,10 @@ def test_huge_and_zero_weights():
 
 def test_edge_weights_steer_the_cut():
     ring = [(i, (i + 1) % 100) for i in range(100)]
-    assert sizes_and_cut(graph_of(ring, weights=[1 if i % 50 == 7 else 9 for i in range(100)]), 2)[1] == 2
+    assert (
+        sizes_and_cut(graph_of(ring, weights=[1 if i % 50 == 7 else 9 for i in range(100)]), 2)[1]
+        == 2
+    )
 
 
 @pytest.mark.parametrize("preset", PRESETS)

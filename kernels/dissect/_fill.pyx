@@ -1,0 +1,104 @@
+"""Column counts of a Cholesky factor in near-linear time (Gilbert, Ng and Peyton, 1994).
+
+Row i of the factor is a subtree of the elimination tree. Add one at each of its leaves, take one
+off where the paths from successive leaves meet and one above its root: the sum over any vertex's
+descendants is then 1 if the vertex is in the row, and otherwise 0.
+"""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t
+
+from kernels import progress
+
+from kernels.native.arrays cimport Csr, csr_of, int32s, int64s
+from kernels.native.machine cimport prefetch
+
+cdef enum:
+    NONE = -1
+
+
+def elimination_tree(graph):
+    """Each column's parent, or -1, when the vertices are eliminated in the order of their ids."""
+    cdef Csr csr = csr_of(graph)
+    parents, shortcuts = np.full((2, csr.n_vertices), NONE, np.int32)
+    cdef int32_t* parent = int32s(parents)
+    cdef int32_t* shortcut = int32s(shortcuts)
+    cdef int32_t row, column, above
+    cdef int64_t i
+    with nogil:
+        for row in range(csr.n_vertices):
+            for i in range(csr.indptr[row], csr.indptr[row + 1]):
+                column = csr.indices[i]
+                while column != NONE and column < row:
+                    above, shortcut[column] = shortcut[column], row
+                    if above == NONE:
+                        parent[column] = row
+                    column = above
+    return parents
+
+
+def column_counts(graph, parents):
+    """The entries below the diagonal in each column, and the height of the tree in vertices."""
+    cdef Csr csr = csr_of(graph)
+    cdef int32_t n = csr.n_vertices
+    counts = np.zeros(n, np.int64)
+    work = np.empty((3, n), np.int32)
+    cdef const int32_t* parent = int32s(parents)
+    cdef int64_t* count = int64s(counts)
+    cdef int32_t* postorder = int32s(work[0])
+    cdef int32_t* last_column = int32s(work[1])  # by row: the last of its entries that was met
+    cdef int32_t* finished_up_to = int32s(work[2])
+    cdef int32_t place, column, row, height = _postorder(parent, n, postorder, last_column, finished_up_to)
+    cdef int64_t i
+    progress.advance(0.5)
+    with nogil:
+        for column in range(n):
+            last_column[column], finished_up_to[column] = NONE, column
+        for place in range(n):
+            if place + 8 < n:
+                prefetch(csr.indices + csr.indptr[postorder[place + 8]])
+            column = postorder[place]
+            for i in range(csr.indptr[column], csr.indptr[column + 1]):
+                row = csr.indices[i]
+                if row > column:
+                    # An entry that is no leaf meets the last one at itself, and so cancels out.
+                    count[column] += 1
+                    count[row if last_column[row] == NONE else _meeting(finished_up_to, last_column[row])] -= 1
+                    last_column[row] = column
+            if parent[column] != NONE:
+                finished_up_to[column] = parent[column]
+        for column in range(n):
+            if parent[column] != NONE:
+                count[parent[column]] += count[column]
+    return counts, height
+
+
+cdef inline int32_t _meeting(int32_t* finished_up_to, int32_t column) noexcept nogil:
+    """The lowest ancestor that the postorder has not left yet."""
+    while finished_up_to[column] != column:
+        finished_up_to[column] = finished_up_to[finished_up_to[column]]
+        column = finished_up_to[column]
+    return column
+
+
+cdef int32_t _postorder(
+    const int32_t* parent, int32_t n, int32_t* order, int32_t* size, int32_t* free_end
+) noexcept nogil:
+    """A parent always follows its children, so two sweeps do without a stack. Returns the height."""
+    cdef int32_t column, end, roots_end = n, height = 0
+    for column in range(n):
+        size[column] = 1
+    for column in range(n):
+        if parent[column] != NONE:
+            size[parent[column]] += size[column]
+    for column in range(n - 1, -1, -1):
+        if parent[column] == NONE:
+            end, roots_end = roots_end, roots_end - size[column]
+        else:
+            end = free_end[parent[column]]
+            free_end[parent[column]] -= size[column]
+        order[end - 1], free_end[column] = column, end - 1
+        size[column] = 1 if parent[column] == NONE else size[parent[column]] + 1  # now its depth
+        height = max(height, size[column])
+    return height

@@ -1,0 +1,156 @@
+"""Find the vertices that can be eliminated first, or merged, without making the ordering worse."""
+
+import numpy as np
+
+from cython.parallel cimport prange
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, int32s, uint8s, uint64s
+from kernels.native.machine cimport team_for
+from kernels.native.rng cimport mix
+
+cdef enum:
+    LARGEST_CLIQUE = 12  # beyond this, testing a vertex costs more than it is likely to save
+    GONE = 1
+    QUEUED = 2
+
+
+cdef struct Peeling:
+    Csr graph
+    int32_t* degree  # among the vertices that remain
+    uint8_t* state
+    int32_t* order
+    int32_t n_eliminated
+
+
+def eliminate_cheap_vertices(graph):
+    """Eliminate simplicial vertices, then chains of degree two.
+
+    Returns those vertices in order, and the two ends of the edge that each chain leaves behind.
+    """
+    cdef int32_t n = graph.n_vertices
+    degrees, states = graph.degrees(), np.zeros(n, np.uint8)
+    order, stack = np.empty(n, np.int32), np.empty(2 * <int64_t>n, np.int32)
+    cdef Peeling peeling = Peeling(csr_of(graph), int32s(degrees), uint8s(states), int32s(order), 0)
+    cdef int32_t* ends = int32s(stack)
+    cdef int32_t vertex, one, other
+    cdef int64_t n_ends = 0
+    with nogil:
+        _peel_simplicial(&peeling, ends)
+        for vertex in range(n):
+            if peeling.state[vertex] != GONE and peeling.degree[vertex] == 2:
+                one = _next_alive(&peeling, vertex, -1)
+                other = _next_alive(&peeling, vertex, one)
+                _eliminate(&peeling, vertex)
+                ends[n_ends] = _follow_chain(&peeling, vertex, one, other)
+                ends[n_ends + 1] = _follow_chain(&peeling, vertex, other, ends[n_ends])
+                n_ends += 2
+    return order[:peeling.n_eliminated], stack[:n_ends:2], stack[1:n_ends:2]
+
+
+cdef inline void _eliminate(Peeling* peeling, int32_t vertex) noexcept nogil:
+    peeling.state[vertex], peeling.order[peeling.n_eliminated] = GONE, vertex
+    peeling.n_eliminated += 1
+
+
+cdef void _peel_simplicial(Peeling* peeling, int32_t* stack) noexcept nogil:
+    """A vertex whose neighbours form a clique makes no fill. Its going may make them simplicial."""
+    cdef const Csr* graph = &peeling.graph
+    cdef int32_t seed, vertex, neighbour, height
+    cdef int64_t i
+    for seed in range(graph.n_vertices):
+        stack[0], height = seed, peeling.state[seed] != GONE
+        while height:
+            height -= 1
+            vertex = stack[height]
+            peeling.state[vertex] = 0
+            if peeling.degree[vertex] > LARGEST_CLIQUE or not _is_simplicial(peeling, vertex):
+                continue
+            _eliminate(peeling, vertex)
+            for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
+                neighbour = graph.indices[i]
+                peeling.degree[neighbour] -= 1
+                if peeling.state[neighbour] == 0 and neighbour <= seed:
+                    peeling.state[neighbour], stack[height] = QUEUED, neighbour
+                    height += 1
+
+
+cdef inline bint _is_simplicial(const Peeling* peeling, int32_t vertex) noexcept nogil:
+    cdef const Csr* graph = &peeling.graph
+    cdef int32_t alive[LARGEST_CLIQUE]
+    cdef int32_t j, count = 0
+    cdef int64_t i
+    for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
+        if peeling.state[graph.indices[i]] == GONE:
+            continue
+        for j in range(count):
+            if not _are_adjacent(graph, alive[j], graph.indices[i]):
+                return False
+        alive[count] = graph.indices[i]
+        count += 1
+    return True
+
+
+cdef inline bint _are_adjacent(const Csr* graph, int32_t one, int32_t other) noexcept nogil:
+    cdef const int32_t* row = graph.indices + graph.indptr[one]
+    cdef int64_t half, length = degree_of(graph, one)
+    while length > 1:
+        half = length // 2
+        row += half * (row[half] <= other)
+        length -= half
+    return row[0] == other
+
+
+cdef inline int32_t _next_alive(const Peeling* peeling, int32_t vertex, int32_t skipped) noexcept nogil:
+    cdef int64_t i
+    for i in range(peeling.graph.indptr[vertex], peeling.graph.indptr[vertex + 1]):
+        if peeling.state[peeling.graph.indices[i]] != GONE and peeling.graph.indices[i] != skipped:
+            return peeling.graph.indices[i]
+    return -1
+
+
+cdef int32_t _follow_chain(Peeling* peeling, int32_t previous, int32_t vertex, int32_t stop) noexcept nogil:
+    """Eliminate vertices of degree two from `vertex` on, and return where that ends."""
+    cdef int32_t following
+    while peeling.degree[vertex] == 2 and vertex != stop:
+        following = _next_alive(peeling, vertex, previous)
+        if following < 0:
+            break
+        _eliminate(peeling, vertex)
+        previous, vertex = vertex, following
+    return vertex
+
+
+def first_twins(graph, int threads):
+    """For each vertex, its first neighbour with the same closed neighbourhood, or else itself."""
+    cdef Csr csr = csr_of(graph)
+    hashes, twins = np.empty(csr.n_vertices, np.uint64), np.empty(csr.n_vertices, np.int32)
+    cdef uint64_t* hash = uint64s(hashes)
+    cdef int32_t* twin = int32s(twins)
+    cdef int32_t vertex
+    threads = team_for(arcs_of(&csr), threads)
+    with nogil:
+        for vertex in prange(csr.n_vertices, schedule="dynamic", chunksize=2048, num_threads=threads):
+            hash[vertex] = _closed_hash(&csr, vertex)
+        for vertex in prange(csr.n_vertices, schedule="dynamic", chunksize=2048, num_threads=threads):
+            twin[vertex] = _first_twin(&csr, hash, vertex)
+    return twins
+
+
+cdef inline uint64_t _closed_hash(const Csr* graph, int32_t vertex) noexcept nogil:
+    cdef uint64_t total = mix(vertex + 1)
+    cdef int64_t i
+    for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
+        total += mix(graph.indices[i] + 1)
+    return total
+
+
+cdef inline int32_t _first_twin(const Csr* graph, const uint64_t* hash, int32_t vertex) noexcept nogil:
+    # A false match of 64-bit hashes could cost a little fill, but never a wrong result.
+    cdef int64_t i
+    for i in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
+        if graph.indices[i] > vertex:
+            break
+        if hash[graph.indices[i]] == hash[vertex]:
+            return graph.indices[i]
+    return vertex

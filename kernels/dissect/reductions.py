@@ -1,0 +1,86 @@
+"""Shrink a graph to the core that needs a real ordering method."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kernels import _csr
+from kernels.dissect import _reductions
+from kernels.dtypes import Bools, Int32s
+from kernels.graph import Graph
+from kernels.multilevel.contraction import contract
+from kernels.multilevel.level import Level
+from kernels.native.sorting import order_by_key
+from kernels.permutation import identity, invert
+
+_WORTH_ANOTHER_ROUND = 0.03  # of the vertices eliminated
+_WORTH_COMPRESSING = 0.05  # of the vertices merged
+
+
+@dataclass(frozen=True)
+class Reduced:
+    first: Int32s
+    """Eliminated by the reductions, in order."""
+    core: Level
+    """What is left. A vertex's size is how many indistinguishable vertices it stands for."""
+    members: Int32s
+    """The ids of those vertices, and in `groups` the core vertex of each."""
+    groups: Int32s
+    last: Int32s
+    """The dense rows."""
+
+    def expand(self, core_order: Int32s, threads: int) -> Int32s:
+        middle = self.members[order_by_key(invert(core_order)[self.groups], threads)]
+        return np.concatenate([self.first, middle, self.last])
+
+
+def reduce_graph(graph: Graph, dense_factor: float | None, compress: bool, threads: int) -> Reduced:
+    """A row is dense above `dense_factor` times the mean degree; by default, above 10 √n
+    entries.
+    """
+    ids, first = identity(graph.n_vertices), [identity(0)]
+    while True:
+        gone, one, other = _reductions.eliminate_cheap_vertices(graph)
+        if len(gone) == 0:
+            break
+        first.append(ids[gone])
+        keep = np.ones(graph.n_vertices, bool)
+        keep[gone] = False
+        graph, ids = _subgraph(graph, keep, one, other, threads), ids[keep]
+        if len(gone) < _WORTH_ANOTHER_ROUND * len(keep):
+            break
+    degrees, count = graph.degrees(), max(1, graph.n_vertices)
+    is_dense = degrees > (
+        dense_factor * graph.n_arcs / count if dense_factor else 10 * math.sqrt(count)
+    )
+    last = ids[is_dense][np.argsort(degrees[is_dense], kind="stable")]
+    if len(last):
+        graph, ids = _subgraph(graph, ~is_dense, identity(0), identity(0), threads), ids[~is_dense]
+    core, groups = (
+        Level(graph.indptr, graph.indices, None, np.ones((1, len(ids)))),
+        identity(len(ids)),
+    )
+    if compress:
+        twins = _reductions.first_twins(graph, threads)
+        is_first = twins == groups
+        if is_first.sum() < (1 - _WORTH_COMPRESSING) * len(ids):
+            groups = (np.cumsum(is_first, dtype=np.int32) - 1)[twins]
+            core = contract(core, groups, int(is_first.sum()), threads)
+    return Reduced(np.concatenate(first), core, ids, groups, last)
+
+
+def _subgraph(graph: Graph, keep: Bools, one: Int32s, other: Int32s, threads: int) -> Graph:
+    """The graph among the vertices kept, with further edges from `one` to `other`."""
+    members = np.flatnonzero(keep).astype(np.int32)
+    new_id = np.full(len(keep), -1, np.int32)
+    new_id[members] = identity(len(members))
+    rest = Graph(*_csr.induced(graph, members, new_id, 0), trusted=True)
+    is_new = keep[one] & keep[other]
+    if not is_new.any():
+        return rest
+    tails = rest.arc_sources()
+    once = tails < rest.indices
+    sources = np.concatenate([tails[once], new_id[one[is_new]]])
+    targets = np.concatenate([rest.indices[once], new_id[other[is_new]]])
+    return Graph.from_edges(sources, targets, len(members), threads=threads)
