@@ -22,7 +22,7 @@ test-checked: $(VENV)/.extra-test
 		&& "$(BIN)/python" setup.py --quiet build_ext --inplace \
 		&& LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 			ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
-			"$(BIN)/python" -m pytest --capture=sys tests/kernels $(ARGS)
+			"$(BIN)/python" -m pytest --capture=sys -o django_find_project=false tests/kernels $(ARGS)
 
 # The main job, against a wheel installed in an environment of its own.
 test-installed: $(VENV)/.extra-test

@@ -4,7 +4,16 @@ from pathlib import Path
 
 import click
 
-from benchmarks import communities, dissection, latency, orderings, partitioning, workloads
+from benchmarks import (
+    analytics,
+    butterflies,
+    communities,
+    dissection,
+    latency,
+    orderings,
+    partitioning,
+    workloads,
+)
 from benchmarks.graphs import THREADS, Selection
 from kernels.host import describe_host
 
@@ -25,6 +34,9 @@ SUITES = {
     "partition-quality": partitioning.bench_partition_quality,
     "partition-memory": partitioning.bench_partition_memory,
     "dissect": dissection.bench_dissect,
+    "butterflies": butterflies.bench_butterflies,
+    "all-pairs": analytics.bench_all_pairs,
+    "iterative": analytics.bench_iterative,
     "latency": latency.bench_latency,
 }
 

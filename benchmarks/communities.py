@@ -60,7 +60,7 @@ def bench_scaling(selection: Selection, scratch: Path) -> None:
     table.finish()
 
 
-def _edges(graph: Graph) -> tuple[Any, Any]:
+def edge_arrays(graph: Graph) -> tuple[Any, Any]:
     sources = graph.arc_sources()
     once = sources < graph.indices
     return sources[once].astype(np.int64), graph.indices[once].astype(np.int64)
@@ -68,12 +68,12 @@ def _edges(graph: Graph) -> tuple[Any, Any]:
 
 def _time_networkit(networkit: Any, graph: Graph, repeats: int) -> float:
     networkit.setNumberOfThreads(THREADS)
-    theirs = networkit.GraphFromCoo(_edges(graph), n=graph.n_vertices)
+    theirs = networkit.GraphFromCoo(edge_arrays(graph), n=graph.n_vertices)
     runs = [seconds_of(networkit.community.ParallelLeiden(theirs).run) for _ in range(repeats)]
     return float(np.median(runs))
 
 
 def _igraph_modularity(igraph: Any, graph: Graph) -> float:
     random.seed(1)
-    theirs = igraph.Graph(graph.n_vertices, np.column_stack(_edges(graph)))
+    theirs = igraph.Graph(graph.n_vertices, np.column_stack(edge_arrays(graph)))
     return modularity(graph, theirs.community_leiden("modularity").membership)

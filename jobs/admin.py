@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from jobs.models import ApiToken, Artifact, Graph, Run, Worker
+from jobs.models import ApiToken, Artifact, Graph, Run, Shard, Worker
 from kernels.wording import counted
 
 admin.site.site_header = admin.site.site_title = "GraphBrew admin"
@@ -51,6 +51,11 @@ class RunAdmin(_JobAdmin):
     list_display = ("__str__", "operation", "graph", "state", "owner", "host", "created_at")
     list_filter = ["state", "operation"]
     search_fields = ("graph__name", "owner__username")
+
+
+@admin.register(Shard)
+class ShardAdmin(_RecordAdmin):
+    list_display = ("__str__", "state", "host", "attempt")
 
 
 @admin.register(Artifact)

@@ -25,6 +25,8 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 
 
 class _Folder(Workspace):
+    is_shown = True
+
     def __init__(self, path: Path, inputs: dict[str, str]) -> None:
         super().__init__()
         self.path, self._inputs = path, inputs
@@ -62,7 +64,7 @@ def carry_out(request: Request) -> Result:
     operation = find_operation(request["operation"])
     params = operation.params.parse(request["params"])
     folder = _Folder(Path(request["folder"]), request["inputs"])
-    graph_hash, loading_share = None, 0.0 if "stored" in request else 0.8
+    graph_hash, loading_share = None, 0.8 if request.get("keep_graph") else 0.0
     with progress.phase("Loading the graph", 0, loading_share):
         if stored := request.get("stored"):
             graph = open_stored(Path(stored["path"]))
@@ -73,10 +75,17 @@ def carry_out(request: Request) -> Result:
             loaded = operation.make_graph(params)
         else:
             upload = request["upload"]
-            loaded = load_graph(upload["path"], name=upload["name"], **upload["params"])
+            loaded = load_graph(
+                upload["path"], name=upload["name"], **upload["params"], **params.reading()
+            )
+            folder.notices += loaded.notices
     with progress.phase(operation.title, loading_share, 1):
-        metrics = operation.execute(loaded, params, folder)
-    if not stored:
+        folder.shard_results = request.get("shard_results", [])
+        if operation.sharding and "shard" in request:
+            metrics = operation.sharding.run(loaded, params, request["shard"])
+        else:
+            metrics = operation.execute(loaded, params, folder)
+    if request.get("keep_graph"):
         with progress.phase("Storing the graph", 0.95, 1):
             save_stored(loaded.graph, folder.path / STORED_GRAPH_FILE)
             with (folder.path / STORED_GRAPH_FILE).open("rb") as file:

@@ -4,15 +4,16 @@ import logging
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
 
 from jobs import storage
 from jobs.host_lock import host_turn
-from jobs.models import JOB_MODELS, Artifact, Finding, Graph, Run, State
+from jobs.models import Artifact, Finding, Graph, Run, Shard, State
 from jobs.protocol import STORED_GRAPH_FILE, Request, Result, StoredGraph, Upload
 from jobs.runner import JobFailedError, JobStoppedError, run_in_child
 from kernels.host import describe_host
@@ -20,15 +21,26 @@ from kernels.version import VERSION
 
 logger = logging.getLogger(__name__)
 
+AnyJob = Graph | Shard | Run
+
 shutting_down = threading.Event()
 
 
-def next_job() -> Graph | Run | None:
+def next_job() -> AnyJob | None:
     """The oldest queued job. Graphs go first: someone is watching each of them load."""
-    for model in JOB_MODELS:
-        if job := model.objects.filter(state=State.QUEUED).order_by("id").first():
-            return job
-    return None
+    Shard.settle_runs()
+    unfinished_shards = Shard.objects.filter(run=OuterRef("pk")).exclude(state=State.SUCCEEDED)
+    queues: tuple[QuerySet[Any], ...] = (
+        Graph.objects.all(),
+        Shard.objects.all(),
+        Run.objects.exclude(Exists(unfinished_shards)),
+    )
+    oldest = (queue.filter(state=State.QUEUED).order_by("id").first() for queue in queues)
+    graph, *others = oldest
+    found: AnyJob | None = graph or min(
+        filter(None, others), key=lambda job: job.created_at, default=None
+    )
+    return found
 
 
 def work_until_idle() -> None:
@@ -36,7 +48,7 @@ def work_until_idle() -> None:
         execute(job)
 
 
-def execute(job: Graph | Run) -> None:
+def execute(job: AnyJob) -> None:
     """Does nothing if another worker claims the job first."""
     alone = isinstance(job, Run) and job.declaration.timed
     host = describe_host()
@@ -48,7 +60,7 @@ def execute(job: Graph | Run) -> None:
         logger.info("Stopped while waiting for the host.")
 
 
-def _execute_claimed(job: Graph | Run) -> None:
+def _execute_claimed(job: AnyJob) -> None:
     def heartbeat(phase: str, fraction: float) -> bool:
         return not shutting_down.is_set() and job.beat(phase, fraction)
 
@@ -68,7 +80,7 @@ def _execute_claimed(job: Graph | Run) -> None:
     logger.info("%s %s: %s", type(job).__name__, job.pk, job.state)
 
 
-def _request_for(job: Graph | Run, scratch: Path) -> Request:
+def _request_for(job: AnyJob, scratch: Path) -> Request:
     request = Request(
         operation="info",
         params={},
@@ -76,33 +88,49 @@ def _request_for(job: Graph | Run, scratch: Path) -> Request:
         folder=str(scratch),
         memory_limit=settings.JOB_MEMORY_LIMIT,
     )
-    if isinstance(job, Run):
-        request["operation"], request["params"] = job.operation, job.params
-        for file in job.inputs.all():
-            request["inputs"][file.reference] = str(storage.local_copy(file.file, scratch))
-        request["stored"] = StoredGraph(
-            path=str(storage.local_copy(job.graph.stored, scratch)),
-            format=job.graph.metrics["format"],
-            notices=job.graph.metrics["notices"],
-            seconds=job.graph.metrics["seconds"],
-        )
-    elif job.is_generated:
-        request["operation"], request["params"] = "generate", job.params
+    if isinstance(job, Graph):
+        request["keep_graph"] = True
+        if job.is_generated:
+            request["operation"], request["params"] = "generate", job.params
+        else:
+            request["upload"] = _upload_of(job, scratch)
+        return request
+    run = job.run if isinstance(job, Shard) else job
+    graph, request["operation"], request["params"] = run.graph, run.operation, run.params
+    if isinstance(job, Shard):
+        request["shard"] = job.index
     else:
-        path = str(storage.local_copy(job.upload, scratch))
-        request["upload"] = Upload(path=path, name=job.file_name, params=job.params)
+        request["shard_results"] = [shard.metrics for shard in run.shards.order_by("index")]
+    for file in run.inputs.all():
+        request["inputs"][file.reference] = str(storage.local_copy(file.file, scratch))
+    if run.reads_upload_again:
+        request["upload"] = _upload_of(graph, scratch)
+    else:
+        account = {key: graph.metrics[key] for key in ("format", "notices", "seconds")}
+        request["stored"] = cast(
+            StoredGraph, {"path": str(storage.local_copy(graph.stored, scratch)), **account}
+        )
     return request
 
 
-def _record(job: Graph | Run, result: Result, scratch: Path) -> None:
+def _upload_of(graph: Graph, scratch: Path) -> Upload:
+    return Upload(
+        path=str(storage.local_copy(graph.upload, scratch)),
+        name=graph.file_name,
+        params=graph.params,
+    )
+
+
+def _record(job: AnyJob, result: Result, scratch: Path) -> None:
     """Files go to storage first, so that a row never points at something unfinished."""
     metrics, findings = result["metrics"], []
     fields: dict[str, Any] = {key: result[key] for key in ("metrics", "threads", "peak_memory")}
+    parents: dict[str, Any] = {}
     if isinstance(job, Run):
-        parents: dict[str, Any] = {"graph": job.graph, "run": job}
+        parents = {"graph": job.graph, "run": job}
         fields["headline"] = " ".join(job.declaration.report(metrics).headline)
         findings = [Finding(run=job, **f._asdict()) for f in job.declaration.findings(metrics)]
-    else:
+    elif isinstance(job, Graph):
         parents = {"graph": job}
         fields["stored"] = storage.keep_graph(
             scratch / STORED_GRAPH_FILE, str(result["graph_hash"])

@@ -23,7 +23,7 @@ class StoredGraph(TypedDict):
 
 
 class Request(TypedDict):
-    """Without `stored`, the graph is read from `upload` or made by the operation, and saved."""
+    """Without `stored`, the graph is read from `upload` or made by the operation."""
 
     operation: str
     params: dict[str, Any]
@@ -31,6 +31,10 @@ class Request(TypedDict):
     memory_limit: int
     inputs: dict[str, str]
     """The path of each file that the parameters name."""
+    shard: NotRequired[int]
+    """Compute only this shard of the run."""
+    shard_results: NotRequired[list[dict[str, Any]]]
+    keep_graph: NotRequired[bool]
     upload: NotRequired[Upload]
     stored: NotRequired[StoredGraph]
 

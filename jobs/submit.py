@@ -14,7 +14,7 @@ from redis import RedisError
 
 from jobs.celery import WORK_TASK, app
 from jobs.inputs import find_input
-from jobs.models import Graph, Run
+from jobs.models import Graph, Run, Shard, Worker
 from kernels.errors import InputError
 from kernels.io.source import COMPRESSIONS, format_suffix
 from kernels.operations import find_operation
@@ -60,13 +60,19 @@ def submit_run(owner: User, graph: Graph, operation: str, params: Mapping[str, A
     if not graph.succeeded:
         why = "could not be loaded" if graph.is_finished else "is still loading"
         raise GraphNotReadyError(f"graph {graph.pk} {why}")
+    if graph.is_generated and "left_size" in checked.reading():
+        raise InputError("left_size is for an uploaded edge list, but this graph was generated")
     inputs = [find_input(graph, name) for name in checked.input_files()]
     with transaction.atomic():
         run = Run.objects.create(
             owner=owner, graph=graph, operation=operation, params=checked.model_dump()
         )
         run.inputs.set(inputs)
-    transaction.on_commit(nudge_workers)
+        n_jobs = declaration.sharding.count(checked) if declaration.sharding else 1
+        if n_jobs > 1:
+            Shard.objects.bulk_create(Shard(owner=owner, run=run, index=i) for i in range(n_jobs))
+    for _ in range(min(n_jobs, max(1, Worker.alive().count()))):
+        transaction.on_commit(nudge_workers)
     return run
 
 

@@ -38,3 +38,17 @@ def number_by_size(labels: Int32s) -> Int32s:
     rank = np.empty(len(sizes), np.int32)
     rank[used[np.argsort(-sizes[used], kind="stable")]] = np.arange(len(used))
     return rank.take(labels)
+
+
+def within_labels(graph: Graph, labels: Int32s) -> Graph:
+    """The bare graph without its edges between different labels."""
+    keep = np.repeat(labels, graph.degrees()) == labels[graph.indices]
+    indptr = graph.indptr - np.searchsorted(np.flatnonzero(~keep), graph.indptr)
+    return Graph(indptr, graph.indices[keep], directed=graph.directed, trusted=True)
+
+
+def induced_subgraph(graph: Graph, members: Int32s) -> Graph:
+    """The bare graph among `members`, numbered in their order."""
+    places = np.full(graph.n_vertices, -1, np.int32)
+    places[members] = np.arange(len(members))
+    return Graph(*_csr.induced(graph, members, places, 0), directed=graph.directed, trusted=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 from graphbrew_web.charts.bars import bar_figure
 from graphbrew_web.charts.heatmap import heatmap_figure, ratio_heatmap_figure
+from graphbrew_web.charts.node_links import node_links_figure
 from graphbrew_web.charts.ratio import ratio_figure
 from graphbrew_web.charts.shares import share_figure
 from graphbrew_web.charts.style import Figure
@@ -13,6 +14,7 @@ from graphbrew_web.charts.xy import xy_figure
 from kernels.operations.report import (
     BarChart,
     Heatmap,
+    NodeLinks,
     RatioChart,
     RatioHeatmap,
     Section,
@@ -24,6 +26,7 @@ from kernels.operations.report import (
 _DRAWERS: dict[type[Section], Callable[[Any], Figure]] = {
     BarChart: bar_figure,
     Heatmap: heatmap_figure,
+    NodeLinks: node_links_figure,
     RatioChart: ratio_figure,
     RatioHeatmap: ratio_heatmap_figure,
     ShareChart: share_figure,

@@ -24,6 +24,8 @@ from kernels.wording import listed
 class _OutFile(Workspace):
     """Writes the one artifact that `--out` asked for."""
 
+    wants_file = True
+
     def __init__(self, wanted: str, path: Path) -> None:
         super().__init__()
         self.wanted, self.path, self.is_written = wanted, path, False
@@ -161,7 +163,9 @@ def _read(
     if directed and undirected:
         raise InputError("give either --directed or --undirected")
     how = ReadParams.parse(others | {"directed": directed if directed or undirected else None})
-    return load_graph(file, **how.model_dump(), threads=getattr(params, "threads", None))
+    return load_graph(
+        file, **how.model_dump(), **params.reading(), threads=getattr(params, "threads", None)
+    )
 
 
 def _write_generated(loaded: LoadedGraph, out: Path, format: str | None) -> None:

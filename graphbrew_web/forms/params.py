@@ -87,7 +87,7 @@ def _field_for(parameter: Parameter) -> forms.Field:
     if choices and parameter.many:
         return forms.MultipleChoiceField(choices=choices, widget=_Checkboxes(parameter), **shared)
     if choices:
-        automatic = [] if parameter.required or parameter.default else [("", "Automatic")]
+        automatic = [] if parameter.required or parameter.default else [("", parameter.ui.blank)]
         return forms.ChoiceField(choices=automatic + choices, **shared)
     if parameter.many:
         shared["initial"] = " ".join(map(str, parameter.default or []))

@@ -14,16 +14,12 @@ from graphbrew_web.views.home import render_home
 from jobs.inputs import store_input
 from jobs.models import Artifact, Finding, Graph
 from jobs.submit import submit_generated, submit_run, submit_upload
-from kernels.operations import OPERATIONS, info
+from kernels.errors import InputError
+from kernels.operations import FAMILIES, info
 from kernels.operations.base import Operation
 from kernels.wording import counted
 
-# The page already shows what `info` would say.
-_OFFERED = {
-    name: operation
-    for name, operation in OPERATIONS.items()
-    if operation is not info.OPERATION and not operation.make_graph
-}
+_OFFERED = {operation.name: operation for family in FAMILIES.values() for operation in family}
 _RECENT_RUNS = 10
 
 
@@ -70,7 +66,11 @@ def start_run(request: Request, pk: int, operation: str) -> HttpResponse:
         return _render_graph(request, graph, declaration, form, status=400)
     for file in form.uploads:
         store_input(graph, file)
-    run = submit_run(request.user, graph, operation, form.params.model_dump())
+    try:
+        run = submit_run(request.user, graph, operation, form.params.model_dump())
+    except InputError as error:
+        form.add_error(None, str(error))
+        return _render_graph(request, graph, declaration, form, status=400)
     return redirect("run", run.pk)
 
 
@@ -100,7 +100,9 @@ def _render_graph(
         context |= {
             "report": info.OPERATION.report(graph.metrics),
             "artifacts": {a.name: a for a in Artifact.objects.filter(graph=graph, run=None)},
-            "operations": _OFFERED.values(),
+            "families": FAMILIES,
+            "family": next(family for family in FAMILIES.values() if operation in family),
+            "advice": operation.advice(graph.metrics),
             "operation": operation,
             "form": form,
             "findings": Finding.best().filter(run__graph=graph),

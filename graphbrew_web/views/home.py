@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from graphbrew_web.forms.graphs import UploadForm
 from graphbrew_web.samples import SAMPLES
 from graphbrew_web.views.common import Request, listed_runs
-from jobs.models import JOB_MODELS, Finding, Graph, State, Worker
+from jobs.models import Finding, Graph, Run, State, Worker
 
 _RECENT = 6
 
@@ -42,7 +42,7 @@ def health(request: HttpRequest) -> HttpResponse:
 
 def _activity() -> dict[str, Any]:
     running, queued = (
-        sum(model.objects.filter(state=state).count() for model in JOB_MODELS)
+        sum(model.objects.filter(state=state).count() for model in (Graph, Run))
         for state in (State.RUNNING, State.QUEUED)
     )
     return {

@@ -4,6 +4,7 @@ from django.db import models
 
 from jobs.models.graph import Graph
 from jobs.models.job import Job
+from kernels.io.read import EDGE_LISTS
 from kernels.operations import OPERATIONS
 from kernels.operations.base import Operation
 
@@ -28,6 +29,14 @@ class Run(Job):
     @property
     def declaration(self) -> Operation[Any]:
         return OPERATIONS[self.operation]
+
+    @property
+    def reads_upload_again(self) -> bool:
+        """Whether the operation needs the file read otherwise than it was when uploaded."""
+        wanted, facts = self.declaration.params.parse(self.params).reading(), self.graph.metrics
+        return "left_size" in wanted or (
+            bool(wanted) and facts["format"] in EDGE_LISTS and not facts["bipartite"]
+        )
 
     @property
     def status(self) -> str:

@@ -9,6 +9,7 @@ from kernels.community.leiden import strengths_of
 from kernels.dtypes import Bools, Int32s
 from kernels.errors import InputError
 from kernels.graph import Graph
+from kernels.groups import within_labels
 from kernels.workloads.components import connected_components
 
 
@@ -49,11 +50,7 @@ def modularity(graph: Graph, membership: ArrayLike, resolution: float = 1.0) -> 
 
 def roots_within_labels(graph: Graph, labels: Int32s, threads: int | None = None) -> Int32s:
     """The smallest vertex that each can reach without leaving its label."""
-    is_inside = _inside(graph, labels)
-    cut = np.flatnonzero(~is_inside)
-    indptr = graph.indptr - np.searchsorted(cut, graph.indptr)
-    within = Graph(indptr, graph.indices[is_inside], directed=graph.directed, trusted=True)
-    return connected_components(within, threads=threads)
+    return connected_components(within_labels(graph, labels), threads=threads)
 
 
 def count_connected_pieces(graph: Graph, labels: Int32s, threads: int | None = None) -> int:

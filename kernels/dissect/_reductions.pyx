@@ -5,7 +5,7 @@ import numpy as np
 from cython.parallel cimport prange
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, int32s, uint8s, uint64s
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, has_arc, int32s, uint8s, uint64s
 from kernels.native.machine cimport team_for
 from kernels.native.rng cimport mix
 
@@ -84,21 +84,11 @@ cdef inline bint _is_simplicial(const Peeling* peeling, int32_t vertex) noexcept
         if peeling.state[graph.indices[i]] == GONE:
             continue
         for j in range(count):
-            if not _are_adjacent(graph, alive[j], graph.indices[i]):
+            if not has_arc(graph, alive[j], graph.indices[i]):
                 return False
         alive[count] = graph.indices[i]
         count += 1
     return True
-
-
-cdef inline bint _are_adjacent(const Csr* graph, int32_t one, int32_t other) noexcept nogil:
-    cdef const int32_t* row = graph.indices + graph.indptr[one]
-    cdef int64_t half, length = degree_of(graph, one)
-    while length > 1:
-        half = length // 2
-        row += half * (row[half] <= other)
-        length -= half
-    return row[0] == other
 
 
 cdef inline int32_t _next_alive(const Peeling* peeling, int32_t vertex, int32_t skipped) noexcept nogil:

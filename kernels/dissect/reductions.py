@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kernels import _csr
 from kernels.dissect import _reductions
 from kernels.dtypes import Bools, Int32s
 from kernels.graph import Graph
+from kernels.groups import induced_subgraph
 from kernels.multilevel.contraction import contract
 from kernels.multilevel.level import Level
 from kernels.native.sorting import order_by_key
@@ -73,9 +73,7 @@ def reduce_graph(graph: Graph, dense_factor: float | None, compress: bool, threa
 def _subgraph(graph: Graph, keep: Bools, one: Int32s, other: Int32s, threads: int) -> Graph:
     """The graph among the vertices kept, with further edges from `one` to `other`."""
     members = np.flatnonzero(keep).astype(np.int32)
-    new_id = np.full(len(keep), -1, np.int32)
-    new_id[members] = identity(len(members))
-    rest = Graph(*_csr.induced(graph, members, new_id, 0), trusted=True)
+    rest, new_id = induced_subgraph(graph, members), np.cumsum(keep, dtype=np.int32) - 1
     is_new = keep[one] & keep[other]
     if not is_new.any():
         return rest

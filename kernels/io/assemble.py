@@ -22,6 +22,8 @@ class Reading:
     bipartite: bool = False
     mesh_graph: str | None = None
     n_common: int | None = None
+    prefer_two_sides: bool = False
+    """Read an edge list's columns as two sides, unless it or the user says that they are not."""
     notices: list[str] = field(default_factory=list)
 
     def check_vertex_count(self, n_vertices: int, line: int | None = None) -> None:

@@ -38,9 +38,11 @@ def _read(reading: Reading, keep_ids: bool) -> Graph:
         reading.notices.append(f"Line {layout.skip_lines} is taken as the columns' names.")
     if unused := max(0, layout.width - 2 - (layout.weight is not None)):
         reading.notices.append(f"Ignored {counted(unused, 'further column')}.")
+    if reading.prefer_two_sides and reading.directed is None and not layout.says_one_side:
+        reading.bipartite = True
     edges, words = _read_edges(reading, layout, keep_ids and not reading.bipartite)
     if reading.bipartite or layout.says_bipartite:
-        return _two_sided(reading, edges, words)
+        return two_sided_graph(reading, edges, words)
     if keep_ids:
         n_vertices = int(max(edges.sources.max(initial=-1), edges.targets.max(initial=-1))) + 1
         return reading.assemble(edges, n_vertices, reading.is_directed(True))
@@ -54,7 +56,7 @@ def _read(reading: Reading, keep_ids: bool) -> Graph:
     return reading.undirected_if_symmetric(graph)
 
 
-def _two_sided(reading: Reading, edges: Edges, words: Labels | None) -> Graph:
+def two_sided_graph(reading: Reading, edges: Edges, words: Labels | None) -> Graph:
     (left,), left_labels = number_integers(edges.sources)
     (right,), right_labels = number_integers(edges.targets)
     labels = np.concatenate([left_labels, right_labels])

@@ -36,6 +36,7 @@ class EdgeListLayout:
     """A first row that may be `n m` or `left right m`; only the rest of the file can tell."""
     says_directed: bool = False
     says_bipartite: bool = False
+    says_one_side: bool = False
 
 
 def split_fields(line: str, delimiter: str | None) -> list[str]:
@@ -107,6 +108,7 @@ def _read_declarations(comments: list[str], layout: EdgeListLayout) -> None:
     first = comments[0] if comments else ""
     layout.says_bipartite = re.match(r"%\s*bip\b", first) is not None
     layout.says_directed = re.match(r"%\s*asym\b|#\s*directed\b", first) is not None
+    layout.says_one_side = re.match(r"%\s*a?sym\b|#\s*(un)?directed\b", first) is not None
 
 
 def _is_header(rows: list[list[str]]) -> bool:

@@ -16,6 +16,7 @@ from kernels.io.assemble import Reading
 from kernels.io.edge_list import read_edge_list, read_gap
 from kernels.io.metis_mesh import read_mesh
 from kernels.io.source import TextSource
+from kernels.io.split_ids import read_split_ids
 from kernels.threads import resolve_threads
 
 
@@ -37,6 +38,7 @@ FORMATS = {
         Format("mtx", "Matrix Market", (".mtx",), matrix_market.read_matrix_market),
     )
 }
+EDGE_LISTS = ("edgelist", "el")
 # Read as edge lists, these would give a wrong graph or a puzzling error.
 _UNREAD_FORMATS = {
     ".gr": "DIMACS",
@@ -72,21 +74,27 @@ def load_graph(
     bipartite: bool = False,
     gtype: str | None = None,
     ncommon: int | None = None,
+    left_size: int | None = None,
+    prefer_two_sides: bool = False,
     threads: int | None = None,
     name: str | None = None,
 ) -> LoadedGraph:
     """Read a graph file, plain or compressed. `name` stands in for the path in hints and errors."""
     started = time.perf_counter()
     source = TextSource(Path(path), name)
-    reading = Reading(source, resolve_threads(threads), directed, bipartite, gtype, ncommon)
+    reading = Reading(
+        source, resolve_threads(threads), directed, bipartite, gtype, ncommon, prefer_two_sides
+    )
     with progress.watch(None):
         chosen = find_format(format or _detect(source))
     if gtype not in (None, "dual", "nodal") or (ncommon is not None and ncommon < 1):
         raise InputError("gtype must be dual or nodal, and ncommon at least 1")
+    if left_size and chosen.name not in EDGE_LISTS:
+        raise source.error(f"a left size is for edge lists, not for {chosen.title}")
     if (gtype or ncommon) and chosen.name != "mesh":
         reading.notices.append("The file is not a mesh, so gtype and ncommon have no meaning.")
     with progress.phase("Reading the file"):
-        graph = chosen.read(reading)
+        graph = read_split_ids(reading, left_size) if left_size else chosen.read(reading)
     return LoadedGraph(graph, chosen.name, tuple(reading.notices), time.perf_counter() - started)
 
 

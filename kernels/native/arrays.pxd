@@ -25,3 +25,13 @@ cdef inline int64_t degree_of(const Csr* graph, int32_t vertex) noexcept nogil:
 
 cdef inline int64_t arcs_of(const Csr* graph) noexcept nogil:
     return graph.indptr[graph.n_vertices]
+
+
+cdef inline bint has_arc(const Csr* graph, int32_t tail, int32_t head) noexcept nogil:
+    cdef const int32_t* row = graph.indices + graph.indptr[tail]
+    cdef int64_t half, length = degree_of(graph, tail)
+    while length > 1:
+        half = length // 2
+        row += half * (row[half] <= head)
+        length -= half
+    return length and row[0] == head

@@ -1,11 +1,15 @@
 """Everything a user can run. A new operation is one module and one entry here."""
 
+from itertools import chain
 from typing import Any
 
 from kernels.errors import InputError
 from kernels.operations import (
+    analyze,
     bench,
+    butterflies,
     communities,
+    compare_butterflies,
     compare_fill,
     compare_partitions,
     convert,
@@ -19,22 +23,19 @@ from kernels.operations import (
 )
 from kernels.operations.base import Operation
 
+FAMILIES: dict[str, tuple[Operation[Any], ...]] = {
+    "Locality": (bench.OPERATION, reorder.OPERATION),
+    "Partitioning": (partition.OPERATION, compare_partitions.OPERATION, score.OPERATION),
+    "Fill-in": (dissect.OPERATION, compare_fill.OPERATION, fillin.OPERATION),
+    "Butterflies": (butterflies.OPERATION, compare_butterflies.OPERATION),
+    "Analytics": (analyze.OPERATION, communities.OPERATION),
+    "Export": (convert.OPERATION,),
+}
+"""What a graph's page offers."""
+
 OPERATIONS: dict[str, Operation[Any]] = {
-    module.OPERATION.name: module.OPERATION
-    for module in (
-        bench,
-        reorder,
-        communities,
-        partition,
-        compare_partitions,
-        score,
-        dissect,
-        fillin,
-        compare_fill,
-        convert,
-        info,
-        generate,
-    )
+    operation.name: operation
+    for operation in chain(*FAMILIES.values(), (info.OPERATION, generate.OPERATION))
 }
 
 

@@ -64,8 +64,14 @@ class ArtifactKind:
 class Workspace:
     """Where an operation leaves its files and notices. This one keeps only the notices."""
 
+    is_shown = False
+    """Whether the result gets a page, for which it is worth computing more than was asked."""
+    wants_file = False
+    """Whether the user asked for the operation's main file."""
+
     def __init__(self) -> None:
         self.notices: list[str] = []
+        self.shard_results: list[Metrics] = []
 
     def save(self, kind: ArtifactKind, stem: str, content: Content) -> str:
         """Offer a file and get its name. `content` is called only if the file is wanted."""
@@ -78,6 +84,14 @@ class Workspace:
 
     def store(self, kind: ArtifactKind, name: str, content: Content) -> None:
         """Subclasses write the files that they want."""
+
+
+@dataclass(frozen=True)
+class Sharding(Generic[P]):
+    """Lets a run be shared out over workers. `run` then finds their results in its workspace."""
+
+    count: Callable[[P], int]
+    run: Callable[[LoadedGraph, P, int], Metrics]
 
 
 @dataclass(frozen=True)
@@ -100,6 +114,9 @@ class Operation(Generic[P]):
     implied_by_output: Callable[[str], dict[str, Any]] = lambda artifact: {}
     """The parameters that make the run produce that artifact."""
     needs_output: bool = False
+    advice: Callable[[Metrics], str] = lambda graph: ""
+    """What its form should say about a graph, given the graph's `info` metrics."""
+    sharding: Sharding[P] | None = None
     timed: bool = False
     """Whether its answer is a time, so that it needs its host to itself."""
     make_graph: Callable[[P], LoadedGraph] | None = None

@@ -17,6 +17,7 @@ from kernels.io import LoadedGraph
 from kernels.io.spreadsheet import csv_chunks
 from kernels.io.write import format_table
 from kernels.operations.base import ArtifactKind, Metric, Metrics, Operation, Workspace
+from kernels.operations.drawing import drawing_of, drawing_sections
 from kernels.operations.info import tail_counts
 from kernels.operations.parameters import Params, Threads, Ui
 from kernels.operations.pictures import PICTURE, save_picture
@@ -106,6 +107,7 @@ def run(loaded: LoadedGraph, params: CommunitiesParams, workspace: Workspace) ->
             "seconds": seconds,
             "size_distribution": tail_counts(groups.sizes),
             "largest": [_describe(graph, groups, c) for c in range(min(_N_DESCRIBED, len(groups)))],
+            "drawing": drawing_of(graph, membership) if workspace.is_shown else None,
             "picture": save_picture(workspace, "blocks", blocks, threads),
         }
 
@@ -148,6 +150,7 @@ def report(metrics: Metrics) -> Report:
             SECONDS.tile(metrics),
         ],
         [
+            *drawing_sections(metrics, "community", True),
             Gallery(
                 "Block structure",
                 [Picture(metrics["picture"], "")],

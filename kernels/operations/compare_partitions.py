@@ -23,7 +23,7 @@ from kernels.wording import counted
 _COLOURS = {"fast": 2, "default": 8, "quality": 12}
 _BISECTION_COLOURS = {"fast": 3, "default": 11, "quality": 5}
 _UPLOAD_COLOURS = (4, 6, 1, 14)
-_BULKY = ("part_weights", "between_parts")
+_BULKY = ("part_weights", "between_parts", "drawing")
 
 
 class CompareParams(Params):

@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, Field
 
-from kernels import progress
+from kernels import analytics, progress
+from kernels.butterfly import count_wedges
+from kernels.graph import Graph
 from kernels.io import FORMATS, LoadedGraph
 from kernels.io.read import find_format
 from kernels.locality import measure_locality
 from kernels.operations.base import Metric, Metrics, Operation, Workspace
+from kernels.operations.drawing import drawing_of, drawing_sections
 from kernels.operations.orderings import BANDWIDTH, LOCALITY, MEAN_LOG_GAP
 from kernels.operations.parameters import Choice, Params, Threads, Ui
 from kernels.operations.pictures import HOW_TO_READ, PICTURE, save_picture
@@ -21,7 +24,16 @@ MEAN_DEGREE = Metric("mean_degree", "Mean degree", "number")
 MAX_DEGREE = Metric("max_degree", "Largest degree", "count")
 ISOLATED = Metric("isolated", "Isolated vertices", "count")
 CSR_BYTES = Metric("csr_bytes", "Size in memory", "bytes")
-_TILES = (MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, MEAN_LOG_GAP, BANDWIDTH)
+_STATISTICS = (
+    Metric("density", "Density", "significant"),
+    Metric("components", "Components", "count"),
+    Metric("largest_component", "Largest component", "count"),
+    Metric("assortativity", "Degree assortativity", "number"),
+    Metric("clustering", "Mean local clustering", "significant"),
+    Metric("transitivity", "Transitivity", "significant"),
+)
+_TILES = (MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, MEAN_LOG_GAP, BANDWIDTH, *_STATISTICS)
+_MOST_ARCS_FOR_TRIANGLES = 10_000_000
 
 
 class ReadParams(Params):
@@ -83,9 +95,26 @@ def describe(loaded: LoadedGraph, threads: int | None, workspace: Workspace) -> 
             "isolated": graph.n_vertices - int(has_edges.sum()),
             "csr_bytes": graph.csr_bytes,
             **measure_locality(graph, threads)._asdict(),
+            **_cheap_statistics(graph, threads),
+            "drawing": drawing_of(graph, degrees) if workspace.is_shown else None,
             "degree_distribution": tail_counts(degrees),
             "picture": save_picture(workspace, "adjacency", graph, threads),
         }
+
+
+def _cheap_statistics(graph: Graph, threads: int | None) -> Metrics:
+    sizes = np.bincount(analytics.components(graph, threads=threads))
+    is_small = 0 < graph.n_arcs <= _MOST_ARCS_FOR_TRIANGLES
+    local, transitivity = analytics.clustering(graph, threads=threads) if is_small else (None, None)
+    return {
+        "density": analytics.density(graph),
+        "components": len(sizes),
+        "largest_component": int(sizes.max(initial=0)),
+        "assortativity": analytics.assortativity(graph, threads=threads),
+        "clustering": None if local is None else float(local.mean()),
+        "transitivity": transitivity,
+        "wedges": count_wedges(graph),
+    }
 
 
 def tail_counts(values: NDArray[Any]) -> dict[str, list[int]]:
@@ -114,6 +143,7 @@ def report(metrics: Metrics) -> Report:
         [f"{origin} in {duration(metrics['seconds'])}."],
         [metric.tile(metrics) for metric in _TILES],
         [
+            *drawing_sections(metrics, "degree", False),
             XYChart(
                 "Degree distribution",
                 "Out-degree" if metrics["directed"] else "Degree",
@@ -137,6 +167,6 @@ OPERATION = Operation(
     params=InfoParams,
     run=lambda loaded, params, workspace: describe(loaded, params.threads, workspace),
     report=report,
-    metrics=(MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, *LOCALITY),
+    metrics=(MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, *LOCALITY, *_STATISTICS),
     artifacts=(PICTURE,),
 )

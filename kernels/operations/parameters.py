@@ -35,6 +35,8 @@ class Ui:
     """On the command line; by default the name with dashes."""
     positional: bool = False
     choices: tuple[Choice, ...] = ()
+    blank: str = "Automatic"
+    """What a form calls choosing none of them."""
     free_text: bool = False
     """Whether values other than the choices can be typed."""
     advanced: bool = False
@@ -78,6 +80,12 @@ class Params(BaseModel):
     def input_files(self) -> list[str]:
         """The names of the files that a run with these parameters reads."""
         return []
+
+    def reading(self) -> dict[str, Any]:
+        """Further arguments for `load_graph`, where the operation needs an edge list read
+        its own way.
+        """
+        return {}
 
     @classmethod
     def describe(cls) -> list["Parameter"]:

@@ -5,6 +5,7 @@ import numpy as np
 from kernels.dtypes import Int32s
 from kernels.graph import Graph
 from kernels.operations.base import Metric, Metrics, Workspace
+from kernels.operations.drawing import drawing_of, drawing_sections
 from kernels.operations.report import BarChart, Finding, Heatmap, Report, Section, Series, XYChart
 from kernels.partition import score_partition
 from kernels.partition.balance import Balance
@@ -49,6 +50,7 @@ def measure(graph: Graph, parts: Int32s, balance: Balance, workspace: Workspace)
         "disconnected_parts": int(np.count_nonzero(quality.pieces > 1)),
         "empty_parts": int(np.count_nonzero(quality.pieces == 0)),
         "part_weights": quality.part_weights[:_MOST_BARS].T.astype(np.int64).tolist(),
+        "drawing": drawing_of(graph, parts) if workspace.is_shown else None,
         "limit": int(balance.limits.max()) if np.ptp(balance.limits) == 0 else None,
         "between_parts": [[float(f"{weight:.6g}") for weight in row] for row in between],
     }
@@ -65,12 +67,11 @@ def report(metrics: Metrics) -> Report:
     notes = {CONNECTIVITY: f"{metrics['mean_neighbours']:.1f} on average"}
     shown = [*METRICS, SECONDS] if "seconds" in metrics else METRICS
     return Report(
-        [
-            f"Splitting into {counted(metrics['parts'], 'part')} cuts {what} ({share}), at {balance}."
-        ],
+        [f"{split} cuts {what} ({share}), at {balance}."],
         remarks,
         [metric.tile(metrics, notes.get(metric, "")) for metric in shown],
         [
+            *drawing_sections(metrics, "part", True),
             *_balance_and_contacts(metrics),
             *(_how_it_went(metrics) if metrics.get("levels") else []),
         ],

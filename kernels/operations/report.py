@@ -128,6 +128,16 @@ class Heatmap(Section):
     step: float = 1
 
 
+@dataclass(frozen=True)
+class NodeLinks(Section):
+    places: list[list[float]]
+    edges: list[list[int]]
+    labels: list[str]
+    values: list[float]
+    meaning: str
+    are_groups: bool
+
+
 class Branch(NamedTuple):
     depth: int
     start: float

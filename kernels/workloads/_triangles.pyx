@@ -11,7 +11,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from kernels import progress
 
-from kernels.native.arrays cimport Csr, arcs_of, csr_of, int32s, int64s, uint8s
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, has_arc, int32s, int64s, uint8s
 from kernels.native.machine cimport prefetch, team_for
 
 cdef enum:
@@ -91,3 +91,75 @@ cdef inline int64_t _count_at(
     for i in range(count):
         mark[row[i]] = 0
     return found
+
+
+def triangles_at_vertices(graph, directed, int threads):
+    """The triangles at each vertex of an undirected graph.
+
+    Given the `directed` graph behind it, each triangle counts once per way of choosing an arc for
+    each side, and the second result counts the ways that are transitive.
+    """
+    cdef Csr csr = csr_of(graph), arcs = csr_of(directed or graph)
+    cdef int64_t vertex, first, part, thread, transitive = 0, n = csr.n_vertices
+    cdef bint is_directed = directed is not None
+    threads = team_for(arcs_of(&csr), threads)
+    degrees, rows, heads = graph.degrees(), np.empty(2 * n, np.int64), np.empty(arcs_of(&csr), np.int32)
+    marks, counts = np.zeros(threads * n, np.int32), np.zeros(threads * n, np.int64)
+    cdef const int32_t* degree = int32s(degrees)
+    cdef Upward* upward = <Upward*>int64s(rows)
+    cdef int32_t* head = int32s(heads)
+    cdef int32_t* mark = int32s(marks)
+    cdef int64_t* count = int64s(counts)
+    for first in prange(0, n, BLOCK, schedule="dynamic", num_threads=threads, nogil=True):
+        _orient(&csr, degree, first, min(first + BLOCK, n), upward, head)
+    for part in range(N_REPORTS):
+        for vertex in prange(
+            n * part // N_REPORTS, n * (part + 1) // N_REPORTS, schedule="dynamic", chunksize=64,
+            num_threads=threads, nogil=True,
+        ):
+            thread = threadid()
+            transitive += _credit(
+                upward, head, vertex, mark + thread * n, count + thread * n, &arcs if is_directed else NULL
+            )
+        progress.advance((part + 1.0) / N_REPORTS)
+    return counts.reshape(threads, n).sum(axis=0), transitive
+
+
+cdef inline int64_t _credit(
+    const Upward* upward, const int32_t* head, int32_t vertex, int32_t* mark, int64_t* counts, const Csr* arcs
+) noexcept nogil:
+    """A mark is one more than the triangles that its vertex has closed."""
+    cdef const int32_t* row = head + upward[vertex].start
+    cdef const int32_t* other
+    cdef int32_t i, j, is_marked, count = upward[vertex].count
+    cdef int64_t found, transitive = 0
+    if count < 2:
+        return 0
+    for i in range(count):
+        mark[row[i]] = 1
+        prefetch(head + upward[row[i]].start)
+    for i in range(count):
+        other, found = head + upward[row[i]].start, 0
+        for j in range(upward[row[i]].count):
+            is_marked = mark[other[j]] != 0
+            if arcs == NULL:
+                mark[other[j]] += is_marked
+                found += is_marked
+            elif is_marked:
+                transitive += _credit_directed(arcs, vertex, row[i], other[j], counts)
+        counts[vertex] += found
+        counts[row[i]] += found
+    for i in range(count):
+        counts[row[i]] += mark[row[i]] - 1
+        mark[row[i]] = 0
+    return transitive
+
+
+cdef int _credit_directed(const Csr* arcs, int32_t a, int32_t b, int32_t c, int64_t* counts) noexcept nogil:
+    cdef int ab = has_arc(arcs, a, b), ba = has_arc(arcs, b, a), bc = has_arc(arcs, b, c)
+    cdef int cb = has_arc(arcs, c, b), ca = has_arc(arcs, c, a), ac = has_arc(arcs, a, c)
+    cdef int ways = (ab + ba) * (bc + cb) * (ca + ac)
+    counts[a] += ways
+    counts[b] += ways
+    counts[c] += ways
+    return ways - ab * bc * ca - ba * ac * cb

@@ -137,3 +137,37 @@ def test_fillin_of_a_written_permutation_is_what_dissect_said(graphbrew):
         )
     natural = json.loads(graphbrew("fillin", "g.mtx", "natural", "--json").stdout)
     assert natural["nonzeros"] == 50 * 2450 + 49 > 3 * ordered["nonzeros"]
+
+
+def test_butterflies_reads_the_columns_as_two_sides(graphbrew, file_of, tmp_path):
+    file_of("1 1 / 1 2 / 2 1 / 2 2 / 2 3")
+    result = graphbrew(
+        "butterflies",
+        "graph.txt",
+        "--rank",
+        "random:3",
+        "--agg",
+        "sort",
+        "--out",
+        "c.csv",
+        "--json",
+    )
+    assert (
+        json.loads(result.stdout).items() >= {"butterflies": 1, "wedges": 6, "vertices": 5}.items()
+    )
+    assert (tmp_path / "c.csv").read_text().splitlines()[-1] == '3,"right",0'
+    assert (
+        json.loads(graphbrew("butterflies", "graph.txt", "-s", "--json").stdout)["butterflies"] == 0
+    )
+
+
+def test_analyze_writes_scores_by_label_and_gives_a_value(graphbrew, file_of, tmp_path):
+    file_of("10 30 / 30 20")
+    graphbrew("analyze", "graph.txt", "--measure", "betweenness", "--out", "b.csv")
+    assert (tmp_path / "b.csv").read_text() == "vertex,value\n10,0.0\n20,0.0\n30,1.0\n"
+    assert (
+        json.loads(graphbrew("analyze", "graph.txt", "--measure", "diameter", "--json").stdout)[
+            "value"
+        ]
+        == 2
+    )

@@ -9,7 +9,15 @@ import redis
 
 from benchmarks.server import COMMAND, Server, wait_until
 from graphbrew_web.data_folder import DataFolder
+from kernels.butterfly import count_butterflies
+from kernels.generate import generate_graph
 from tests.jobs.test_execution import ENDLESS
+
+SHARDS_OVERLAPPED = (
+    "from jobs.models import Shard; s = list(Shard.objects.order_by('started_at'));"
+    "print(any(b.started_at < a.finished_at for a, b in zip(s, s[1:])))"
+)
+COUNT_WORKERS = "from jobs.models import Worker; print(Worker.alive().count())"
 
 
 @pytest.fixture(scope="module")
@@ -115,3 +123,18 @@ def test_ctrl_c_stops_everything_and_the_next_start_resumes_the_run(tmp_path):
         processes = family(second)
         second.process.kill()
         assert all_gone(processes)
+
+
+def test_two_workers_share_a_count(server):
+    def workers():
+        return int(server.command("manage", "shell", "--no-imports", "-c", COUNT_WORKERS))
+
+    graph = server.generate("bipartite", 100_000)
+    with subprocess.Popen([COMMAND, "worker", "--data-dir", server.data_dir]) as second:
+        try:
+            wait_until(lambda: workers() == 2)
+            run = server.finished("runs", server.submit(graph, "butterflies", shards=8, threads=1))
+        finally:
+            second.terminate()
+    assert run["metrics"]["butterflies"] == count_butterflies(generate_graph("bipartite", 100_000))
+    assert server.command("manage", "shell", "--no-imports", "-c", SHARDS_OVERLAPPED) == "True"

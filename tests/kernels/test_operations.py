@@ -2,9 +2,11 @@ import io
 import json
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import stats
 
 from kernels import progress
 from kernels.errors import InputError
@@ -13,19 +15,24 @@ from kernels.io import LoadedGraph
 from kernels.locality import measure_locality
 from kernels.operations import OPERATIONS, bench_charts, bench_report
 from kernels.operations.base import Workspace
+from kernels.operations.measures import MEASURES
 from kernels.operations.report import Gallery, Table
-from tests.kernels.helpers import graph_of
+from tests.kernels.helpers import from_networkx, graph_of
 
 REQUIRED = {
     "generate": {"kind": "grid", "vertices": 100},
     "partition": {"parts": 3, "subgraphs": True},
     "score": {"partition": "halves.part.2"},
     "compare-partitions": {"parts": [2, 5], "methods": ["kway", "rb"], "others": ["halves.part.2"]},
+    "analyze": {"measure": "betweenness", "against": "degree"},
+    "butterflies": {"parts": 3, "per": "edge"},
     "fillin": {"permutation": "backwards.iperm"},
 }
 
 
 class Memory(Workspace):
+    is_shown = True
+
     def __init__(self):
         super().__init__()
         self.files, self.kinds = {}, set()
@@ -107,6 +114,8 @@ def test_labels_in_a_mapping_stay_text_in_a_spreadsheet():
         ("bench", {"orderings": []}, "orderings: List should have at least 1"),
         ("bench", {"workloads": ["sort"]}, "workloads: unknown workload 'sort'"),
         ("reorder", {"ordering": "99"}, "ordering: unknown ordering '99'"),
+        ("analyze", {"measure": "degree", "alpha": 0.1}, "alpha has no meaning for degree"),
+        ("butterflies", {"samples": 9, "per": "edge"}, "of the total only"),
         ("generate", {"kind": "grid", "mixing": 0.5}, "mixing has no meaning"),
         ("generate", {"kind": "rmat", "scale": 5, "vertices": 9}, "either vertices or scale"),
     ],
@@ -150,3 +159,38 @@ def test_a_matrixs_values_are_weights_only_when_asked():
     ignored, used = (execute("communities", matrix, weights=wanted)[0] for wanted in (None, True))
     assert (ignored["weighted"], used["weighted"]) == (False, True)
     assert "unless you ask" in ignored["notices"][0]
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("edges", [[], [(0, 1), (1, 2), (2, 0), (2, 3)]])
+def test_every_measure_is_reported_and_written(measure, edges):
+    values = {"measure": measure, "normalized": True, "largest_component": measure == "eigenvector"}
+    metrics, workspace = execute("analyze", graph_of(edges, 5), **values)
+    assert OPERATIONS["analyze"].report(metrics).headline[0].endswith(".")
+    assert workspace.files["values.csv"].split(b"\n")[0] in (b"vertex,value", b"measure,value")
+
+
+def test_normalised_scores_and_rank_correlation_equal_their_oracles():
+    oracle = nx.karate_club_graph()
+    values = {"measure": "betweenness", "against": "degree", "normalized": True}
+    metrics, workspace = execute("analyze", from_networkx(oracle), **values)
+    expected = [list(f(oracle).values()) for f in (nx.betweenness_centrality, nx.degree_centrality)]
+    written = np.loadtxt(io.BytesIO(workspace.files["values.csv"]), delimiter=",", skiprows=1)
+    np.testing.assert_allclose(written.T[1:], expected)
+    assert metrics["against"]["spearman"] == pytest.approx(
+        stats.spearmanr(*np.round(expected, 9))[0]
+    )
+
+
+def test_butterflies_inside_and_across_parts_add_up():
+    oracle = nx.disjoint_union(*[nx.complete_bipartite_graph(4, 4)] * 2)
+    oracle.add_edges_from([(0, 12), (1, 12)])
+    metrics, _ = execute("butterflies", from_networkx(oracle), parts=2)
+    assert (metrics["butterflies"], metrics["inside_parts"], metrics["spanning"]) == (
+        76,
+        [36, 36],
+        4,
+    )
+    assert metrics["bipartite_clustering"] == pytest.approx(
+        nx.bipartite.robins_alexander_clustering(oracle)
+    )

@@ -1,0 +1,57 @@
+"""A small graph as nodes and links."""
+
+from typing import Any
+
+from graphbrew_web.charts.style import Figure, as_text, colour_of, figure
+from kernels.operations.report import NodeLinks
+
+_GROUP_SERIES = (8, 2, 5, 4, 12, 6, 3, 11, 7, 14, 1, 9, 13, 17, 15, 10)
+_LOW_TO_HIGH = [[0, "#8fa0c8"], [0.4, "#5b6cf0"], [1, "#ee6e1e"]]
+_N_NAMED = 8
+
+
+def node_links_figure(chart: NodeLinks) -> Figure:
+    x, y = ([place[axis] for place in chart.places] for axis in (0, 1))
+    links = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [value for u, v in chart.edges for value in (x[u], x[v], None)],
+        "y": [value for u, v in chart.edges for value in (y[u], y[v], None)],
+        "line": {"color": "rgba(139,147,165,0.35)", "width": 0.7},
+        "hoverinfo": "skip",
+    }
+    ranked = sorted(range(len(x)), key=lambda vertex: -chart.values[vertex])
+    named = set(ranked if len(x) <= 40 else [] if chart.are_groups else ranked[:_N_NAMED])
+    nodes = {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": x,
+        "y": y,
+        "text": [as_text(label) * (vertex in named) for vertex, label in enumerate(chart.labels)],
+        "textposition": "top center",
+        "marker": {"opacity": 1, "line": {"width": 0}, **_marker(chart)},
+        "hovertext": [
+            f"{as_text(label)}: {chart.meaning} {value:.4g}"
+            for label, value in zip(chart.labels, chart.values, strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+    return figure([links, nodes], height=520, xaxis={"visible": False}, yaxis={"visible": False})
+
+
+def _marker(chart: NodeLinks) -> dict[str, Any]:
+    if chart.are_groups:
+        colours = [
+            colour_of(_GROUP_SERIES[int(group) % len(_GROUP_SERIES)]) for group in chart.values
+        ]
+        return {"color": colours, "size": 10}
+    lowest, spread = min(chart.values), max(chart.values) - min(chart.values)
+    sizes = [
+        7 + 15 * ((value - lowest) / spread if spread else 0.2) ** 0.7 for value in chart.values
+    ]
+    scale = {
+        "colorscale": _LOW_TO_HIGH,
+        "showscale": True,
+        "colorbar": {"thickness": 10, "outlinewidth": 0},
+    }
+    return {"color": chart.values, "size": sizes, **scale}

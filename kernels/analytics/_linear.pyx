@@ -1,0 +1,79 @@
+"""The steps of iterative solvers. Sums are taken in fixed blocks, so threads do not change them."""
+
+import math
+
+import numpy as np
+
+from cython.parallel cimport prange
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, int64_t
+
+from kernels.native.arrays cimport Csr, arcs_of, csr_of, float64s
+from kernels.native.machine cimport count_blocks, prefetch, team_for
+
+cdef enum:
+    BLOCK = 1024
+    LOOKAHEAD = 32
+
+
+def multiply(graph, vector, double factor, diagonal, result, int threads):
+    """Set `result` to (factor A + diagonal) `vector`, and return its dot product with `vector`.
+
+    `diagonal` is an array, or None for zeros.
+    """
+    cdef Csr csr = csr_of(graph)
+    cdef int64_t block, n_blocks = count_blocks(csr.n_vertices, BLOCK)
+    sums = np.empty(n_blocks)
+    cdef const double* x = float64s(vector)
+    cdef const double* own = float64s(diagonal)
+    cdef double* y = float64s(result)
+    cdef double* dot = float64s(sums)
+    threads = team_for(arcs_of(&csr), threads)
+    for block in prange(n_blocks, schedule="dynamic", num_threads=threads, nogil=True):
+        dot[block] = _multiply_block(&csr, x, factor, own, y, block * BLOCK)
+    return math.fsum(sums.tolist())
+
+
+cdef double _multiply_block(
+    const Csr* graph, const double* x, double factor, const double* own, double* y, int64_t first
+) noexcept nogil:
+    cdef int64_t vertex, end = min(first + BLOCK, graph.n_vertices)
+    cdef int ahead = LOOKAHEAD if graph.indptr[end] + LOOKAHEAD < arcs_of(graph) else 0
+    cdef const int32_t* at = graph.indices + graph.indptr[first]
+    cdef const int32_t* stop
+    cdef double total, dot = 0
+    for vertex in range(first, end):
+        total, stop = 0, graph.indices + graph.indptr[vertex + 1]
+        while stop - at >= 8:
+            total += ((x[at[0]] + x[at[1]]) + (x[at[2]] + x[at[3]])) + ((x[at[4]] + x[at[5]]) + (x[at[6]] + x[at[7]]))
+            at += 8
+        while at < stop:
+            prefetch(x + at[ahead])
+            total += x[at[0]]
+            at += 1
+        y[vertex] = factor * total + (own[vertex] * x[vertex] if own else 0)
+        dot += y[vertex] * x[vertex]
+    return dot
+
+
+def combine(target, double keep, other, double factor, weights, int threads):
+    """Set `target` to keep `target` + factor `other`. Return its sums of magnitudes and of squares.
+
+    With `weights`, each square is weighted.
+    """
+    cdef int64_t block, i, count = len(target), n_blocks = count_blocks(count, BLOCK)
+    sums = np.empty((2, n_blocks))
+    cdef double* y = float64s(target)
+    cdef const double* x = float64s(other)
+    cdef const double* weight = float64s(weights)
+    cdef double* total = float64s(sums.ravel())
+    cdef double magnitudes, squares
+    threads = team_for(count, threads)
+    for block in prange(n_blocks, num_threads=threads, nogil=True):
+        magnitudes = squares = 0
+        for i in range(block * BLOCK, min((block + 1) * BLOCK, count)):
+            y[i] = keep * y[i] + factor * x[i]
+            magnitudes = magnitudes + fabs(y[i])
+            squares = squares + y[i] * y[i] * (weight[i] if weight else 1)
+        total[block], total[n_blocks + block] = magnitudes, squares
+    return math.fsum(sums[0].tolist()), math.fsum(sums[1].tolist())

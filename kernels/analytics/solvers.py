@@ -1,0 +1,103 @@
+"""Iterative solvers over a graph's adjacency matrix A. They need only products with it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels import progress
+from kernels.analytics._linear import combine, multiply
+from kernels.dtypes import Float64s
+from kernels.graph import Graph
+
+_LANCZOS_BASIS_BYTES = 1 << 29
+_LANCZOS_STEPS = (12, 150)  # the fewest and most between restarts
+
+
+class Scores(NamedTuple):
+    values: Float64s
+    iterations: int
+    converged: bool
+
+
+def solve(
+    incoming: Graph, diagonal: Float64s, factor: float, tolerance: float, limit: int, threads: int
+) -> Scores:
+    """Solve (diagonal − factor A) x = 1, until the residual's mean magnitude is below `tolerance`.
+
+    Conjugate gradients for an undirected graph, and otherwise Jacobi's iteration.
+    """
+    count, inverse = incoming.n_vertices, 1 / diagonal
+    solution, residual, product = np.zeros(count), np.ones(count), np.empty(count)
+    direction, scaled, energy = inverse.copy(), np.empty(count), float(inverse.sum())
+    for iteration in range(1, limit + 1):
+        curvature = multiply(incoming, direction, -factor, diagonal, product, threads)
+        if not (incoming.directed or curvature > 0):
+            break
+        step = 1.0 if incoming.directed else energy / curvature
+        combine(solution, 1, direction, step, None, threads)
+        previous, (size, energy) = energy, combine(residual, 1, product, -step, inverse, threads)
+        if size <= tolerance * count:
+            return Scores(solution, iteration, True)
+        if not size < 1e100:
+            break
+        np.multiply(residual, inverse, out=scaled)
+        combine(direction, 0 if incoming.directed else energy / previous, scaled, 1, None, threads)
+        progress.advance(min(0.0, math.log(size / count)) / math.log(min(tolerance, 0.5) or 1e-300))
+    return Scores(solution, iteration, False)
+
+
+def leading_eigenvector(
+    incoming: Graph, tolerance: float, limit: int, threads: int
+) -> tuple[Scores, float]:
+    """A unit vector with ‖A x − λ x‖ below `tolerance` λ, and that λ."""
+    vector = np.full(incoming.n_vertices, 1 / math.sqrt(incoming.n_vertices))
+    method, done, value, converged = _power_step if incoming.directed else _lanczos, 0, 0.0, False
+    while not converged and done < limit:
+        vector, value, steps, converged = method(incoming, vector, tolerance, limit - done, threads)
+        done += steps
+        progress.advance(done / limit)
+    return Scores(np.abs(vector), done, converged), value
+
+
+def _power_step(
+    graph: Graph, vector: Float64s, tolerance: float, limit: int, threads: int
+) -> tuple[Float64s, float, int, bool]:
+    """Adding a share of the vector itself keeps a periodic graph from oscillating."""
+    residual = np.empty(len(vector))
+    value = multiply(graph, vector, 1, None, residual, threads)
+    if math.sqrt(combine(residual, 1, vector, -value, None, threads)[1]) <= tolerance * value:
+        return vector, value, 1, True
+    norm = math.sqrt(combine(residual, 1, vector, 1.25 * value, None, threads)[1])
+    return residual / norm, value, 1, False
+
+
+def _lanczos(
+    graph: Graph, start: Float64s, tolerance: float, limit: int, threads: int
+) -> tuple[Float64s, float, int, bool]:
+    from scipy.linalg import eigh_tridiagonal  # slow to import
+
+    affordable = min(
+        max(_LANCZOS_BASIS_BYTES // start.nbytes, _LANCZOS_STEPS[0]), _LANCZOS_STEPS[1]
+    )
+    basis, diagonal, couplings = [start], [], list[float]()
+    while True:
+        following = np.empty(len(start))
+        diagonal.append(multiply(graph, basis[-1], 1, None, following, threads))
+        if couplings:
+            combine(following, 1, basis[-2], -couplings[-1], None, threads)
+        norm = math.sqrt(combine(following, 1, basis[-1], -diagonal[-1], None, threads)[1])
+        top = (len(couplings), len(couplings))
+        values, vectors = eigh_tridiagonal(
+            np.array(diagonal), np.array(couplings), select="i", select_range=top
+        )
+        converged = bool(norm * abs(vectors[-1, 0]) <= tolerance * abs(values[0]))
+        if converged or len(basis) >= min(affordable, limit):
+            break
+        following /= norm
+        basis.append(following)
+        couplings.append(norm)
+    result, squares = np.zeros(len(start)), 1.0
+    for member, weight in zip(basis, vectors[:, 0], strict=True):
+        squares = combine(result, 1, member, weight, None, threads)[1]
+    return result / math.sqrt(squares), float(values[0]), len(basis), converged
