@@ -112,8 +112,8 @@ def _networkit(networkit: Any, graph: Graph, alpha: float) -> dict[str, Callable
         solver.norm = centrality.Norm.L1_NORM
         solver.run()
 
-    # Its betweenness is several times slower than igraph's. Its eigenvector stops on the change of the
-    # eigenvalue, which says nothing comparable about the vector.
+    # Its betweenness is several times slower than igraph's. Its eigenvector stops on the change
+    # of the eigenvalue, which says nothing comparable about the vector.
     return {
         "closeness": lambda: centrality.Closeness(
             theirs, True, centrality.ClosenessVariant.GENERALIZED
@@ -130,9 +130,8 @@ def _rustworkx(rustworkx: Any, graph: Graph, alpha: float) -> dict[str, Callable
     theirs.extend_from_edge_list(
         list(zip(*(ends.tolist() for ends in edge_arrays(graph)), strict=True))
     )
-    # It stops when the total change is below the vertex count times `tol`, and our Katz alike.
+    # Its Katz is far slower than NetworKit's.
     return {
         "betweenness": partial(rustworkx.betweenness_centrality, theirs),
         "closeness": partial(rustworkx.closeness_centrality, theirs),
-        "katz": partial(rustworkx.katz_centrality, theirs, alpha, tol=TOLERANCE, max_iter=10_000),
     }

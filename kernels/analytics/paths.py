@@ -48,12 +48,13 @@ def closeness(
     and Faust).
     """
     reached, distances, _ = _distance_sums(graph, samples, seed, threads)
-    return np.divide(
+    scores: Float64s = np.divide(
         reached * reached,
         distances * (graph.n_vertices - 1),
         out=np.zeros(len(reached)),
         where=distances > 0,
     )
+    return scores
 
 
 def harmonic(

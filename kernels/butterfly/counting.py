@@ -109,7 +109,9 @@ class RankedGraph:
         if not cumulative.any():
             return Estimate(known, known, known)
         draws = skewed_units(samples, 1, self._seed, 7) * cumulative[-1]
-        starts, repeats = np.unique(n_exact + cumulative.searchsorted(draws, "right"), return_inverse=True)
+        starts, repeats = np.unique(
+            n_exact + cumulative.searchsorted(draws, "right"), return_inverse=True
+        )
         found = self._count_from(starts, agg)[0]
         guesses = (found / self._wedges[starts] * cumulative[-1])[repeats]
         mean, margin = float(guesses.mean()), 1.96 * float(guesses.std(ddof=1)) / math.sqrt(samples)

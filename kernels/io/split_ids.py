@@ -33,8 +33,8 @@ def read_split_ids(reading: Reading, left_size: int) -> Graph:
     if not fits.all():
         first = int(fits.argmin())
         reading.notices.append(
-            f"Skipped {counted(int(np.count_nonzero(~fits)), 'line')} out of range for a left side of "
-            f"{left_size:,}; the first is {edges.sources[first]} {edges.targets[first]}."
+            f"Skipped {counted(int(np.count_nonzero(~fits)), 'line')} out of range for a left "
+            f"side of {left_size:,}; the first is {edges.sources[first]} {edges.targets[first]}."
         )
     return two_sided_graph(reading, Edges(edges.sources[fits], edges.targets[fits], None), None)
 

@@ -141,7 +141,7 @@ def _correlate(one: NDArray[Any], other: NDArray[Any]) -> Metrics:
     shown = np.unique(
         np.concatenate([*leaders, np.linspace(0, len(one) - 1, _PLOTTED_VERTICES, dtype=int)])
     )
-    spearman = float(np.corrcoef(*ranks)[0, 1]) if all(map(np.ptp, ranks)) else None
+    spearman = float(np.corrcoef(np.stack(ranks))[0, 1]) if all(map(np.ptp, ranks)) else None
     return {"spearman": spearman, "x": one[shown].tolist(), "y": other[shown].tolist()}
 
 
@@ -182,11 +182,13 @@ def report(metrics: Metrics) -> Report:
 
 def _headline(metrics: Metrics, title: str) -> str:
     if "value" not in metrics:
-        return f"{title} is highest at vertex {name_of(metrics['top'][0])}: {show(metrics['top'][0]['value'])}."
+        leader = metrics["top"][0]
+        return f"{title} is highest at vertex {name_of(leader)}: {show(leader['value'])}."
     if metrics["measure"] == "components":
-        return f"There {'is' if metrics['value'] == 1 else 'are'} {counted(metrics['value'], 'component')}."
+        return f"The graph has {counted(metrics['value'], 'component')}."
     if metrics["value"] is None and (largest := metrics.get("largest_component")):
-        return f"The graph is not connected; its largest component's diameter is {largest['diameter']:,}."
+        diameter = largest["diameter"]
+        return f"The graph is not connected; its largest component's diameter is {diameter:,}."
     subject = "Mean local clustering" if "top" in metrics else title
     return f"{subject} is {'undefined' if metrics['value'] is None else show(metrics['value'])}."
 
@@ -199,7 +201,7 @@ def _remarks(metrics: Metrics) -> list[str]:
         "strong_components": "Following the arcs' direction, there are {:,}.",
         "samples": "Estimated from {:,} sources.",
         "error_bound": "With 95% confidence, every normalised score is within {:.2g}.",
-        "mean_distance_error": "With 95% confidence, every mean distance is within {:.2g} diameters.",
+        "mean_distance_error": "With 95% confidence, mean distances are within {:.2g} diameters.",
     }
     facts = [template.format(metrics[key]) for key, template in templates.items() if key in metrics]
     return [f"It took {duration(metrics['seconds'])}.", *facts]
@@ -212,8 +214,8 @@ def advice(graph: Metrics) -> str:
     if work * _BETWEENNESS_COST < 10:
         return ""
     return (
-        f"On this graph, exact betweenness takes roughly {duration(work * _BETWEENNESS_COST)} on two cores, "
-        f"and closeness or harmonic up to {duration(work * _CLOSENESS_COST)}. "
+        f"On this graph, exact betweenness takes roughly {duration(work * _BETWEENNESS_COST)} "
+        f"on two cores, and closeness or harmonic up to {duration(work * _CLOSENESS_COST)}. "
         "For a quick estimate instead, set Samples to 1000."
     )
 

@@ -210,7 +210,8 @@ def report(metrics: Metrics) -> Report:
     headline = f"The graph has {count}."
     if "interval" in metrics:
         low, high = map(large_number, metrics["interval"])
-        headline = f"The graph has about {large_number(metrics['butterflies'])} butterflies: {low} to {high}, at 95% confidence."
+        about = large_number(metrics["butterflies"])
+        headline = f"The graph has about {about} butterflies: {low} to {high}, at 95% confidence."
     remarks = [f"Its sides have {metrics['left']:,} and {metrics['right']:,} vertices."]
     sections: list[Section] = score_sections(metrics, "Butterflies") if "top" in metrics else []
     tiles = [metric.tile(metrics) for metric in (WEDGES, EXAMINED)]
@@ -218,7 +219,7 @@ def report(metrics: Metrics) -> Report:
     if inside := metrics.get("inside_parts"):
         share = metrics["spanning"] / max(1, metrics["butterflies"])
         tiles.append(Tile("Spanning parts", f"{metrics['spanning']:,}", f"{share:.1%} of all"))
-        note = f"{sum(inside):,} lie inside parts and {metrics['spanning']:,} span them, which makes the total."
+        note = f"{sum(inside):,} lie inside parts and {metrics['spanning']:,} span them."
         sections.append(
             BarChart(
                 "Butterflies inside each part", "Part", "Butterflies", {"Inside": inside}, note=note
@@ -239,8 +240,9 @@ def advice(graph: Metrics) -> str:
     if not graph["bipartite"] or graph["wedges"] < 10**9:
         return ""
     return (
-        f"This graph has {large_number(graph['wedges'])} wedges. Ranking spares most of them, and the run "
-        "says how many remain before it counts. For a quick estimate instead, set Samples."
+        f"This graph has {large_number(graph['wedges'])} wedges. Ranking spares most of them, "
+        "and the run says how many remain before it counts. "
+        "For a quick estimate instead, set Samples."
     )
 
 

@@ -99,10 +99,9 @@ def report(metrics: Metrics) -> Report:
     ]
     milliseconds = [[1000 * row["seconds"] for row in own] for own in by_rank.values()]
     lines = [Series("Measured", threads, speedups), Series("Ideal", threads, threads, 0)]
+    method = f"Ranking {best['rank']} with aggregator {best['agg']}"
     return Report(
-        [
-            f"Ranking {best['rank']} with aggregator {best['agg']} is quickest, at {SECONDS.show(best['seconds'])}."
-        ],
+        [f"{method} is quickest, at {SECONDS.show(best['seconds'])}."],
         [f"Every method finds {BUTTERFLIES.show(metrics['butterflies'])} butterflies."],
         sections=[
             Heatmap(
