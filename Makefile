@@ -5,6 +5,9 @@ BIN := $(CURDIR)/$(VENV)/bin
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 KERNEL_SOURCES := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
 
+# Tests run servers and kernels side by side, and spinning threads would starve them.
+test test-checked test-installed: export GOMP_SPINCOUNT ?= 2000
+
 .PHONY: run test test-checked test-installed lint bench clean
 
 run: $(VENV)/.compiled

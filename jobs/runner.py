@@ -66,6 +66,9 @@ def run_in_child(
 def _start_child(errors: IO[bytes]) -> subprocess.Popen[bytes]:
     # No kernel uses BLAS threads, and their buffers would count against the memory limit.
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONFAULTHANDLER": "1"}
+    # A thread that spins at a barrier, as GCC's do for long, takes the core that its partner needs
+    # whenever the web server has the other.
+    environment.setdefault("GOMP_SPINCOUNT", "2000")
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "jobs.child"],
         stdin=subprocess.PIPE,

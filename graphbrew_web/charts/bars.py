@@ -1,5 +1,7 @@
 """Upright bars, over numbers from 0 or over named categories."""
 
+from typing import Any
+
 from graphbrew_web.charts.style import (
     Figure,
     as_text,
@@ -41,9 +43,13 @@ def bar_figure(chart: BarChart) -> Figure:
         showlegend=len(traces) > 1,
         bargap=0.25 if count <= 100 else 0,
         xaxis=category_axis(chart.categories, downwards=False) if chart.categories else numbered,
-        yaxis=axis(
-            chart.y_axis,
-            **({"type": "log", "dtick": 1, "exponentformat": "power"} if chart.log_y else {}),
-        ),
+        yaxis=axis(chart.y_axis, **(_log_scale(chart) if chart.log_y else {})),
         shapes=[] if chart.reference is None else [reference_line("y", chart.reference)],
     )
+
+
+def _log_scale(chart: BarChart) -> dict[str, Any]:
+    positive = [value for values in chart.values.values() for value in values if value > 0]
+    if positive and max(positive) > 50 * min(positive):
+        return {"type": "log", "dtick": 1, "exponentformat": "power"}
+    return {"type": "log", "dtick": "D2", "tickformat": "~s"}  # also at 2 and 5

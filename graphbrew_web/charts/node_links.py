@@ -20,8 +20,7 @@ def node_links_figure(chart: NodeLinks) -> Figure:
         "line": {"color": "rgba(139,147,165,0.35)", "width": 0.7},
         "hoverinfo": "skip",
     }
-    ranked = sorted(range(len(x)), key=lambda vertex: -chart.values[vertex])
-    named = set(ranked if len(x) <= 40 else [] if chart.are_groups else ranked[:_N_NAMED])
+    named = _named_vertices(chart, x, y)
     nodes = {
         "type": "scatter",
         "mode": "markers+text",
@@ -37,6 +36,19 @@ def node_links_figure(chart: NodeLinks) -> Figure:
         "hoverinfo": "text",
     }
     return figure([links, nodes], height=520, xaxis={"visible": False}, yaxis={"visible": False})
+
+
+def _named_vertices(chart: NodeLinks, x: list[float], y: list[float]) -> set[int]:
+    """All of a tiny graph; otherwise the leaders whose names do not cover a better one's."""
+    if len(x) <= 40:
+        return set(range(len(x)))
+    named: set[int] = set()
+    if not chart.are_groups:
+        width, height = (max(x) - min(x)) / 8, (max(y) - min(y)) / 24
+        for u in sorted(range(len(x)), key=lambda vertex: -chart.values[vertex])[:_N_NAMED]:
+            if all(abs(x[u] - x[v]) > width or abs(y[u] - y[v]) > height for v in named):
+                named.add(u)
+    return named
 
 
 def _marker(chart: NodeLinks) -> dict[str, Any]:

@@ -15,7 +15,7 @@ def xy_figure(chart: XYChart) -> Figure:
         height=340,
         showlegend=is_named,
         legend={"font": {"size": 11}, "tracegroupgap": 0},
-        xaxis=axis(chart.x_axis, **_scale(chart.log_x, xs)),
+        xaxis=axis(chart.x_axis, **_scale(chart.log_x, xs) | _whole_ticks(xs)),
         yaxis=axis(chart.y_axis, **({} if chart.reference_y else _scale(chart.log_y, ys))),
         shapes=[reference_line("y", chart.reference_y)] if chart.reference_y else [],
     )
@@ -48,6 +48,13 @@ def _marks(series: Series) -> dict[str, Any]:
         "hovertext": [as_text(text) for text in texts],
         "hoverinfo": "text",
     }
+
+
+def _whole_ticks(values: list[float]) -> dict[str, Any]:
+    """A few counts, such as of parts or threads, are each their own tick."""
+    distinct = sorted(set(values))
+    are_counts = len(distinct) <= 8 and all(value in range(1, 1025) for value in distinct)
+    return {"tickmode": "array", "tickvals": distinct} if are_counts else {}
 
 
 def _scale(logarithmic: bool, values: list[float]) -> dict[str, Any]:

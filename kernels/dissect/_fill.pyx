@@ -38,6 +38,13 @@ def elimination_tree(graph):
     return parents
 
 
+def postorder_of(parents):
+    """The columns, with each subtree together and its root last."""
+    order, sizes, ends = np.empty((3, len(parents)), np.int32)
+    _postorder(int32s(parents), len(parents), int32s(order), int32s(sizes), int32s(ends))
+    return order
+
+
 def column_counts(graph, parents):
     """The entries below the diagonal in each column, and the height of the tree in vertices."""
     cdef Csr csr = csr_of(graph)

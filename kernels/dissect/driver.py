@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels import progress
+from kernels.dissect._fill import elimination_tree, postorder_of
 from kernels.dissect._nested import Piece
 from kernels.dissect.minimum_degree import minimum_degree_order
 from kernels.dissect.reductions import Reduced, reduce_graph
@@ -94,11 +95,14 @@ def minimum_degree(
 ) -> Dissection:
     """Order the pattern of A + Aᵀ by approximate minimum degree, after the same reductions."""
     team, started = resolve_threads(threads), time.perf_counter()
-    reduced = reduce_graph(graph.structure().undirected(team), dense_factor, compress, team)
+    pattern = graph.structure().undirected(team)
+    reduced = reduce_graph(pattern, dense_factor, compress, team)
     reducing, core = time.perf_counter() - started, reduced.core
     with progress.phase("Eliminating by minimum degree"):
         order = minimum_degree_order(core._replace(indices=core.indices.copy()), False)
     new_to_old = reduced.expand(order, team)
+    # The fill is the same, and a supernodal solver finds its columns side by side.
+    new_to_old = new_to_old[postorder_of(elimination_tree(pattern.relabelled(new_to_old, team)))]
     phases = {"reductions": reducing, "elimination": time.perf_counter() - started - reducing}
     return Dissection(new_to_old, phases, len(reduced.first), len(reduced.last), [])
 

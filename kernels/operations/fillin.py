@@ -31,7 +31,7 @@ ORDER_CHOICES = (
     Choice("dissect", TITLES["dissect"]),
 )
 ORDER_HELP = "natural, amd, dissect, any locality ordering, or an .iperm, .lo or .so file."
-_SERIES = {"amd": 16, "dissect": 13}
+_SERIES = {"amd": 2, "dissect": 12}
 _FILE_SERIES = 14
 
 

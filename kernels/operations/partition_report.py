@@ -12,7 +12,7 @@ from kernels.partition.balance import Balance
 from kernels.wording import counted
 
 EDGECUT = Metric("edgecut", "Edge cut", "count", "lower")
-VOLUME = Metric("volume", "Communication volume", "count", "lower")
+VOLUME = Metric("volume", "Comm. volume", "count", "lower")
 IMBALANCE = Metric("imbalance", "Imbalance", "share", "lower")
 CONNECTIVITY = Metric("max_neighbours", "Most adjacent parts", "count", "lower")
 DISCONNECTED = Metric("disconnected_parts", "Parts not connected", "count", "lower")
@@ -134,4 +134,4 @@ def _how_it_went(metrics: Metrics) -> list[Section]:
         note="From the coarsest graph, on the left, to yours.",
         narrow=True,
     )
-    return [phase_chart(metrics["phases"]), by_level]
+    return [phase_chart(metrics["phases"]), *([by_level] if len(cuts) > 1 else [])]

@@ -10,7 +10,7 @@ from kernels.operations.base import ArtifactKind, Metrics
 from kernels.operations.report import Cell, Section, Series, Table, XYChart
 
 SCORES = ArtifactKind(".csv", "text/csv", "The values, by label")
-_N_LEADERS = 15
+_N_LEADERS = 10
 
 
 def summarise(graph: Graph, scores: NDArray[Any]) -> Metrics:

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kernels.dissect import count_fill, dissect, minimum_degree
+from kernels.dissect._fill import elimination_tree
 from kernels.errors import FileFormatError
 from kernels.generate import generate_graph
 from kernels.graph import Graph
@@ -165,3 +166,13 @@ def test_an_iperm_lists_old_to_new_and_a_mapping_new_to_old(file_of):
     assert read_elimination_order(file_of("1 / 2 / 0", "p.lo"), 3).tolist() == [1, 2, 0]
     with pytest.raises(FileFormatError, match="line 3: vertex 1 appears twice"):
         read_elimination_order(file_of("1 / 2 / 1", "p.iperm"), 3)
+
+
+def test_minimum_degree_keeps_each_subtree_of_the_elimination_tree_together():
+    graph = generate_graph("grid", 900)
+    parents = elimination_tree(graph.relabelled(minimum_degree(graph).new_to_old))
+    sizes, firsts = np.ones(len(parents), int), np.arange(len(parents))
+    for column, parent in enumerate(parents[:-1]):
+        sizes[parent] += sizes[column]
+        firsts[parent] = min(firsts[parent], firsts[column])
+    assert np.array_equal(np.arange(len(parents)) - firsts + 1, sizes)
