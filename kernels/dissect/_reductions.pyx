@@ -42,6 +42,8 @@ def eliminate_cheap_vertices(graph):
                 one = _next_alive(&peeling, vertex, -1)
                 other = _next_alive(&peeling, vertex, one)
                 _eliminate(&peeling, vertex)
+                if one < 0:  # the last vertex of a ring
+                    continue
                 ends[n_ends] = _follow_chain(&peeling, vertex, one, other)
                 ends[n_ends + 1] = _follow_chain(&peeling, vertex, other, ends[n_ends])
                 n_ends += 2
