@@ -10,22 +10,24 @@ from kernels.native.machine cimport prefetch, team_for
 from kernels.native.sorting cimport Row, sort_row
 
 
-def degrees_in_two_core(graph):
-    """Each vertex's degree once all trees are peeled off, which no cycle passes through."""
+def degrees_without_leaves(graph):
+    """Each vertex's degree once those of degree one, which no cycle passes through, are gone.
+
+    Peeling whole trees leaves few wedges fewer, and its branches cost more than the count.
+    """
     cdef Csr csr = csr_of(graph)
-    degrees = graph.degrees()
+    degrees, leaves = graph.degrees(), np.empty(csr.n_vertices + 1, np.int32)
     cdef int32_t* degree = int32s(degrees)
-    cdef int32_t leaf, vertex
-    cdef int64_t i
+    cdef int32_t* leaf = int32s(leaves)
+    cdef int32_t vertex, n_leaves = 0
     with nogil:
-        for leaf in range(csr.n_vertices):
-            vertex = leaf
-            while degree[vertex] == 1:
-                i = csr.indptr[vertex]
-                while degree[csr.indices[i]] == 0:
-                    i += 1
-                degree[vertex], vertex = 0, csr.indices[i]
-                degree[vertex] -= 1
+        for vertex in range(csr.n_vertices):
+            leaf[n_leaves] = vertex
+            n_leaves += degree[vertex] == 1
+        for vertex in range(n_leaves):
+            degree[csr.indices[csr.indptr[leaf[vertex]]]] -= 1
+        for vertex in range(n_leaves):
+            degree[leaf[vertex]] = 0
     return degrees
 
 
@@ -66,7 +68,7 @@ def ranked_rows(graph, new_to_old, degrees, int threads):
     new_ids = np.full(old.n_vertices, -1, np.int32)
     new_ids[new_to_old] = np.arange(count, dtype=np.int32)
     indptr = np.zeros(count + 1, np.int64)
-    np.cumsum(degrees[new_to_old], dtype=np.int64, out=indptr[1:])
+    np.cumsum(degrees.take(new_to_old), dtype=np.int64, out=indptr[1:])
     threads = team_for(arcs_of(&old), threads)
     indices, spares = np.empty(indptr[count], np.int32), np.empty(threads * longest, np.int32)
     wedges = np.zeros(threads * count, np.int64)

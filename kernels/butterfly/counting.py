@@ -34,7 +34,7 @@ class Estimate(NamedTuple):
 class RankedGraph:
     """A bipartite graph numbered by priority, ready to be counted in any way.
 
-    The ranking "auto" is by degree, after peeling off the trees.
+    The ranking "auto" is by degree, without the vertices of degree one.
     """
 
     def __init__(
@@ -43,7 +43,7 @@ class RankedGraph:
         self._threads, self._seed = resolve_threads(threads), seed
         self.graph = two_sided(graph, self._threads)
         degrees = (
-            _ranking.degrees_in_two_core(self.graph) if rank == "auto" else self.graph.degrees()
+            _ranking.degrees_without_leaves(self.graph) if rank == "auto" else self.graph.degrees()
         )
         self._new_to_old = self._rank(rank, degrees)
         indptr, indices, self._wedges = _ranking.ranked_rows(
@@ -128,8 +128,8 @@ class RankedGraph:
             return _ranking.degeneracy_order(self.graph, order_by_key(degrees, self._threads))[
                 ::-1
             ].copy()
-        descending = order_by_key(degrees.max(initial=0) - degrees, self._threads)
-        return descending[: np.count_nonzero(degrees)]
+        kept = np.flatnonzero(degrees > 0).astype(np.int32)
+        return kept.take(order_by_key(degrees.max(initial=0) - degrees.take(kept), self._threads))
 
     def _count_from(self, starts: np.ndarray, method: str) -> tuple[Int64s, Int64s]:
         return _wedges.count_from(

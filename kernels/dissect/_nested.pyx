@@ -146,7 +146,8 @@ cdef inline int _take_side(
 cdef Effort _effort_for(const Plan* plan, int32_t n) noexcept nogil:
     """The top separators decide most of the fill but take only a few levels' time, so they get more."""
     cdef double share = n / <double>plan.whole.n_vertices
-    cdef int attempts = min(8 if share > 1 / 20.0 else 4 if share > 1 / 150.0 else 1, n // VERTICES_PER_ATTEMPT)
+    cdef int wanted = 12 if share > 1 / 6.0 else 6 if share > 1 / 20.0 else 4 if share > 1 / 150.0 else 1
+    cdef int attempts = min(wanted, n // VERTICES_PER_ATTEMPT)
     if plan.separators > 1:
         return Effort(plan.largest_share, plan.passes, max(attempts, plan.separators), n)
     return Effort(plan.largest_share, plan.passes, attempts, max(150, n // SHARED_SHRINKAGE))

@@ -18,8 +18,8 @@ from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.threads import resolve_threads
 
-LEAF_SIZE = 500
-IMBALANCE = 0.6
+LEAF_SIZE = 200
+IMBALANCE = 0.5
 PASSES = 10
 _TREE_DEPTH = 4
 _LARGEST_TASK = 20_000  # vertices; a task cannot be interrupted
