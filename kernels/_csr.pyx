@@ -95,21 +95,31 @@ cdef void _place_arcs(
             cursor[target] += 1
 
 
-cdef _tidy_rows(indptr, _Rows arcs, int threads):
-    """Sort each row, drop repeats and close the gaps, all in place."""
+def tidy(indptr, indices, weights, int threads):
+    """Make rows as a file listed them fit for a graph, in place. Return the count of loops."""
+    cdef _Rows arcs = _Rows(0, False)
+    arcs.ids, arcs.weights, arcs.row = indices, weights, Row(int32s(indices), float64s(weights))
+    return _tidy_rows(indptr, arcs, threads)
+
+
+cdef int64_t _tidy_rows(indptr, _Rows arcs, int threads) except -1:
+    """Sort each row, drop repeats and loops, and close the gaps. Return the count of loops."""
     cdef int32_t vertex, n_vertices = len(indptr) - 1
     cdef int64_t* starts = int64s(indptr)
     lengths = np.diff(indptr)
     cdef int64_t* length = int64s(lengths)
-    cdef int64_t longest = lengths.max(initial=0), total = 0
+    cdef int64_t longest = lengths.max(initial=0), total = 0, loops = 0
     threads = team_for(starts[n_vertices], threads)
     cdef _Rows spare = _Rows(threads * longest, arcs.weights is not None)
     cdef Row row
     with nogil:
         for vertex in prange(n_vertices, schedule="dynamic", chunksize=512, num_threads=threads):
             row = row_at(arcs.row, starts[vertex])
+            if _is_tidy(row.ids, length[vertex], vertex):
+                continue
             sort_row(row, length[vertex], row_at(spare.row, threadid() * longest))
-            length[vertex] = _drop_repeats(row, length[vertex])
+            loops += _count_equal(row.ids, length[vertex], vertex)
+            length[vertex] = _drop_repeats(row, length[vertex], vertex)
         for vertex in range(n_vertices):
             if starts[vertex] != total:
                 row = row_at(arcs.row, starts[vertex])
@@ -122,18 +132,37 @@ cdef _tidy_rows(indptr, _Rows arcs, int threads):
     arcs.ids.resize(total, refcheck=False)
     if arcs.weights is not None:
         arcs.weights.resize(total, refcheck=False)
+    return loops
 
 
-cdef inline int64_t _drop_repeats(Row row, int64_t count) noexcept nogil:
-    cdef int64_t i, last = 0
-    cdef bint is_new
+cdef inline bint _is_tidy(const int32_t* ids, int64_t count, int32_t vertex) noexcept nogil:
+    cdef int64_t i
+    cdef int faults = count and ids[0] == vertex
     for i in range(1, count):
-        is_new = row.ids[i] != row.ids[last]
-        last += is_new
-        row.ids[last] = row.ids[i]
-        if row.weights and (is_new or row.weights[i] < row.weights[last]):
-            row.weights[last] = row.weights[i]
-    return min(count, last + 1)
+        faults |= (ids[i] <= ids[i - 1]) | (ids[i] == vertex)
+    return not faults
+
+
+cdef inline int64_t _count_equal(const int32_t* ids, int64_t count, int32_t vertex) noexcept nogil:
+    cdef int64_t i, total = 0
+    for i in range(count):
+        total += ids[i] == vertex
+    return total
+
+
+cdef inline int64_t _drop_repeats(Row row, int64_t count, int32_t vertex) noexcept nogil:
+    cdef int64_t i, kept = 0
+    cdef int32_t previous = -1
+    cdef bint is_new
+    for i in range(count):
+        if row.ids[i] == vertex:
+            continue
+        is_new, previous = row.ids[i] != previous, row.ids[i]
+        kept += is_new
+        row.ids[kept - 1] = previous
+        if row.weights and (is_new or row.weights[i] < row.weights[kept - 1]):
+            row.weights[kept - 1] = row.weights[i]
+    return kept
 
 
 def relabel(graph, new_to_old, old_to_new, int threads):

@@ -9,6 +9,10 @@ class InputError(GraphBrewError, ValueError):
     """A graph, file or parameter cannot be used."""
 
 
+class ConflictError(InputError):
+    """What was asked is well formed, but the state of things does not allow it."""
+
+
 class FileFormatError(InputError):
     """A file is malformed; `line` counts from 1."""
 

@@ -13,7 +13,7 @@ from kernels.mesh import Mesh
 from kernels.permutation import identity, invert
 from kernels.threads import resolve_threads
 
-VERTEX_ARRAYS = ("labels", "vertex_weights", "vertex_sizes", "is_left")
+VERTEX_ARRAYS = ("labels", "vertex_weights", "vertex_sizes", "is_left", "diagonal")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,7 +23,8 @@ class Graph:
     `weights` is None for unit weights; `weights_are_values` marks a matrix's numerical values,
     which are not costs or strengths. `labels` is None when a vertex's label is its id.
     `vertex_weights` has a column per balance constraint, and `is_left` marks one side of a
-    bipartite graph. `mesh` is what the graph was made from, if a mesh.
+    bipartite graph. `diagonal` is a matrix's, with NaN where it has no entry; only exports use it.
+    `mesh` is what the graph was made from, if a mesh.
     `trusted` skips validation, for arrays that a kernel made.
     """
 
@@ -37,6 +38,7 @@ class Graph:
     vertex_weights: Int64s | None = None
     vertex_sizes: Int64s | None = None
     is_left: Bools | None = None
+    diagonal: Float64s | None = None
     mesh: Mesh | None = None
     trusted: InitVar[bool] = False
 

@@ -1,10 +1,5 @@
 """Edge lists: a line per edge, with numbers or text as labels."""
 
-import csv
-import math
-import re
-from array import array
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,14 +7,13 @@ from numpy.typing import NDArray
 
 from kernels.dtypes import MAX_VERTICES, Labels
 from kernels.graph import Graph
+from kernels.io._tokenizer import MOST_FIELDS
 from kernels.io.assemble import Reading
-from kernels.io.edge_list_layout import EdgeListLayout, is_number, sniff_layout, split_fields
+from kernels.io.edge_list_layout import DELIMITERS, EdgeListLayout, sniff_layout
+from kernels.io.edge_list_text import read_text_edges
 from kernels.io.labels import number_integers
-from kernels.io.source import TextSource, quoted
-from kernels.io.table import Edges, NotAnIntegerError, TableLayout, read_table
+from kernels.io.table import Edges, NotPlainNumberError, TableLayout, read_table
 from kernels.wording import counted
-
-_INTEGER = re.compile(r"(-?(?:0|[1-9][0-9]{0,18}))(?:\.0*)?")
 
 
 def read_edge_list(reading: Reading) -> Graph:
@@ -33,15 +27,12 @@ def read_gap(reading: Reading) -> Graph:
 
 
 def _read(reading: Reading, keep_ids: bool) -> Graph:
-    layout = sniff_layout(reading.source)
-    if layout.header:
-        reading.notices.append(f"Line {layout.skip_lines} is taken as the columns' names.")
-    if unused := max(0, layout.width - 2 - (layout.weight is not None)):
-        reading.notices.append(f"Ignored {counted(unused, 'further column')}.")
-    if reading.prefer_two_sides and reading.directed is None and not layout.says_one_side:
-        reading.bipartite = True
-    edges, words = _read_edges(reading, layout, keep_ids and not reading.bipartite)
-    if reading.bipartite or layout.says_bipartite:
+    options, layout = reading.options, sniff_layout(reading.source, reading.options)
+    _describe(reading, layout)
+    prefers_sides = options.prefer_two_sides and options.directed is None
+    two_sided = options.bipartite or (prefers_sides and not layout.says_one_side)
+    edges, words = _read_edges(reading, layout, keep_ids and not two_sided)
+    if two_sided or layout.says_bipartite:
         return two_sided_graph(reading, edges, words)
     if keep_ids:
         n_vertices = int(max(edges.sources.max(initial=-1), edges.targets.max(initial=-1))) + 1
@@ -56,12 +47,32 @@ def _read(reading: Reading, keep_ids: bool) -> Graph:
     return reading.undirected_if_symmetric(graph)
 
 
+def _describe(reading: Reading, layout: EdgeListLayout) -> None:
+    names = layout.header or []
+    if layout.title_line:
+        reading.notices.append(f"Skipped a title, up to line {layout.title_line}.")
+    if names:
+        reading.notices.append(f"Line {layout.skip_lines} is taken as the columns' names.")
+    if (unused := layout.width - len(layout.columns) - (layout.kind_column is not None)) > 0:
+        reading.notices.append(f"Ignored {counted(unused, 'further column')}.")
+    separator = next((k for k, v in DELIMITERS.items() if v == layout.delimiter), layout.delimiter)
+    reading.account |= {
+        "Separator": str(separator).capitalize(),
+        "Header": f"Line {layout.skip_lines}" if names else "None",
+        "Columns": ", ".join(
+            f"{role}: {column + 1}" + "".join(f" ({n[:40]})" for n in names[column : column + 1])
+            for role, column in zip(("Source", "target", "weight"), layout.columns, strict=False)
+        ),
+    }
+
+
 def two_sided_graph(reading: Reading, edges: Edges, words: Labels | None) -> Graph:
     (left,), left_labels = number_integers(edges.sources)
     (right,), right_labels = number_integers(edges.targets)
     labels = np.concatenate([left_labels, right_labels])
+    right += len(left_labels)
     return reading.assemble(
-        Edges(left, right + len(left_labels), edges.weights),
+        Edges(left, right, edges.weights),
         len(labels),
         False,
         labels=labels if words is None else words[labels],
@@ -73,43 +84,64 @@ def _read_edges(
     reading: Reading, layout: EdgeListLayout, keep_ids: bool
 ) -> tuple[Edges, Labels | None]:
     """The edges by their integer labels, or by their places in the list of words returned."""
-    if keep_ids or (layout.ends == (0, 1) and layout.weight in (None, 2)):
+    is_plain = layout.kind_column is None and reading.options.decimal != "comma"
+    refusal = None
+    if is_plain and max(layout.columns) < MOST_FIELDS:
         try:
             return _read_integers(reading, layout, keep_ids), None
-        except NotAnIntegerError:
-            if keep_ids:
-                raise
-    if layout.possible_counts:  # among text labels, a row of numbers is one more edge
-        layout.skip_lines -= 1
-    return _read_text(reading, layout)
+        except NotPlainNumberError as error:
+            refusal = error
+    edges, words = read_text_edges(reading, layout, skip_lines=layout.skip_lines)
+    if layout.possible_counts and words is not None:  # among words, numbers make one more edge
+        edges, words = read_text_edges(reading, layout, skip_lines=layout.skip_lines - 1)
+    elif layout.possible_counts:
+        edges = _settle_first_row(reading, layout, edges, keep_ids)
+    if keep_ids and (words is not None or min(ids.min(initial=0) for ids in edges[:2]) < 0):
+        raise refusal or reading.source.error("its vertices must be whole numbers from 0")
+    return edges, words
 
 
 def _read_integers(reading: Reading, layout: EdgeListLayout, keep_ids: bool) -> Edges:
-    weighted = layout.weight == 2
     bounds: dict[str, Any] = {"lowest": 0, "highest": (MAX_VERTICES - 1,) * 2} if keep_ids else {}
-    table = TableLayout(weighted, layout.delimiter, layout.width > 2 + weighted, keep_ids, **bounds)
-    first = layout.possible_counts
-    if first is None or keep_ids:
-        return read_table(reading.source, layout.skip_lines - bool(first), table, reading.threads)
+    has_more = max(layout.width, len(layout.header or [])) > max(layout.columns) + 1
+    table = TableLayout(layout.columns, layout.delimiter, has_more, keep_ids, **bounds)
+    if layout.possible_counts is None or keep_ids:
+        skip_lines = layout.skip_lines - bool(layout.possible_counts)
+        return read_table(reading.source, skip_lines, table, reading.threads)
     edges = read_table(reading.source, layout.skip_lines, table, reading.threads)
-    if _counts_match(first, edges):
+    return _settle_first_row(reading, layout, edges, keep_ids)
+
+
+def _settle_first_row(
+    reading: Reading, layout: EdgeListLayout, rest: Edges, is_edge: bool
+) -> Edges:
+    first = layout.possible_counts or []
+    if not is_edge and _counts_match(first, rest):
         layout.says_bipartite |= len(first) == 3 and first[0] != first[1]
+        reading.account["Header"] = f"Line {layout.skip_lines}, the counts"
         reading.notices.append(
             f"Line {layout.skip_lines} gives the counts of what follows, so it is a header."
         )
-        return edges
+        return rest
     if len(first) != layout.width:
         raise reading.source.error(
             f"it has {len(first)} fields, but the next line has {layout.width}; a header "
-            f"would give the vertices and then the {len(edges.sources):,} edges that follow",
+            f"would give the vertices and then the {len(rest.sources):,} edges that follow",
             layout.skip_lines,
         )
-    weights = None if edges.weights is None else np.append(edges.weights, first[2])
-    return Edges(_with(edges.sources, first[0]), _with(edges.targets, first[1]), weights)
+    sources, targets, *weights = (
+        _with(array, first[column]) for array, column in zip(rest, layout.columns, strict=False)
+    )
+    return Edges(sources, targets, weights[0] if weights else None)
 
 
-def _with(ids: NDArray[Any], label: int) -> NDArray[Any]:
-    return np.append(ids, np.int32(label) if label <= MAX_VERTICES else np.int64(label))
+def _with(array: Any, value: int) -> NDArray[Any]:
+    """Grown in place where it can be, since it may be most of the memory in use."""
+    needs_copy = not array.flags.owndata or (value > MAX_VERTICES and array.dtype == np.int32)
+    grown: NDArray[Any] = array.astype(np.result_type(array, np.int64)) if needs_copy else array
+    grown.resize(len(grown) + 1, refcheck=False)
+    grown[-1] = value
+    return grown
 
 
 def _counts_match(counts: list[int], edges: Edges) -> bool:
@@ -120,74 +152,8 @@ def _counts_match(counts: list[int], edges: Edges) -> bool:
         return count == needed or count == len(np.unique(np.concatenate(columns)))
 
     *sizes, n_edges = counts
-    if n_edges != len(edges.sources):
+    if n_edges != len(edges.sources) or n_edges == 0:
         return False
     if sizes[0] == sizes[-1] and describes(sizes[0], edges.sources, edges.targets):
         return True
     return len(sizes) == 2 and all(map(describes, sizes, (edges.sources, edges.targets)))
-
-
-def _read_text(reading: Reading, layout: EdgeListLayout) -> tuple[Edges, Labels | None]:
-    ids: dict[str, int] = {}
-    ends, weights = array("i"), array("d")
-    first_word: tuple[int, str] | None = None
-    for number, fields in _rows(reading.source, layout):
-        for column in layout.ends:
-            label = fields[column]
-            if label not in ids:
-                _check_label(label, reading.source, number)
-                ids[label] = len(ids)
-                if first_word is None and _as_integer(label) is None:
-                    first_word = number, label
-            ends.append(ids[label])
-        if layout.weight is not None:
-            weights.append(_parse_weight(fields[layout.weight], reading.source, number))
-    pairs = np.array(ends, np.int32).reshape(-1, 2)
-    values = None if layout.weight is None else np.array(weights)
-    if first_word is None:
-        integers = np.array([_as_integer(label) for label in ids], np.int64)
-        return Edges(integers[pairs[:, 0]], integers[pairs[:, 1]], values), None
-    if _as_integer(next(iter(ids))) is not None:
-        reading.notices.append(
-            f"{quoted(first_word[1])} on line {first_word[0]} is not a plain whole number, "
-            "so every label is read as text."
-        )
-    words = np.array(list(ids), np.dtypes.StringDType())
-    return Edges(pairs[:, 0].copy(), pairs[:, 1].copy(), values), words
-
-
-def _rows(source: TextSource, layout: EdgeListLayout) -> Iterator[tuple[int, list[str]]]:
-    needed = max(*layout.ends, layout.weight or 0) + 1
-    for number, line in source.lines(layout.skip_lines):
-        try:
-            fields = split_fields(line, layout.delimiter)
-        except csv.Error as error:
-            raise source.error(f"it cannot be split into fields ({error})", number) from None
-        if not fields:
-            continue
-        # Where blanks separate, a row of another width means that a label has a blank in it.
-        is_ragged = len(fields) != layout.width and (layout.delimiter is None or not layout.header)
-        if len(fields) < needed or is_ragged:
-            expected = max(needed, layout.width)
-            raise source.error(f"expected {expected} fields, but found {len(fields)}", number)
-        yield number, fields
-
-
-def _as_integer(label: str) -> int | None:
-    match = _INTEGER.fullmatch(label)
-    return int(match[1]) if match and abs(int(match[1])) < 2**63 else None
-
-
-def _check_label(label: str, source: TextSource, line: int) -> None:
-    if not label:
-        raise source.error("a vertex's label is empty", line)
-    try:
-        label.encode()
-    except UnicodeError:
-        raise source.error("a label is not UTF-8 text; save the file as UTF-8", line) from None
-
-
-def _parse_weight(text: str, source: TextSource, line: int) -> float:
-    if not is_number(text) or "," in text or not math.isfinite(float(text)):
-        raise source.error(f"the weight {quoted(text)} is not a finite number", line)
-    return float(text)

@@ -12,7 +12,7 @@ from kernels.dtypes import Int32s, Int64s, Labels
 from kernels.errors import InputError
 from kernels.io.column import read_column
 from kernels.io.output import write_atomically
-from kernels.io.source import TextSource, format_suffix
+from kernels.io.source import Source, format_suffix
 from kernels.io.spreadsheet import csv_chunks
 from kernels.io.write import format_table
 from kernels.permutation import PermutationError, invert
@@ -22,7 +22,7 @@ SUFFIXES = (".lo", ".so")
 
 def read_mapping(path: str | PathLike[str], n_vertices: int, name: str | None = None) -> Int32s:
     """Read new_to_old, refusing whatever is not a permutation of `n_vertices` vertices."""
-    source = TextSource(Path(path), name)
+    source = Source(Path(path), name)
     if source.suffix == ".so":
         content = b"".join(source.raw_chunks())
         if len(content) % 4:
@@ -33,14 +33,14 @@ def read_mapping(path: str | PathLike[str], n_vertices: int, name: str | None = 
 
 def read_elimination_order(path: Path, n_vertices: int, name: str | None = None) -> Int32s:
     """Read new_to_old from a mapping, or from any other file as from METIS's .iperm: old → new."""
-    source = TextSource(path, name)
+    source = Source(path, name)
     if source.suffix in SUFFIXES:
         return read_mapping(path, n_vertices, name)
     return invert(check_permutation(*read_column(source), n_vertices, source))
 
 
 def check_permutation(
-    ids: NDArray[Any], lines: Int64s | None, n_vertices: int, source: TextSource
+    ids: NDArray[Any], lines: Int64s | None, n_vertices: int, source: Source
 ) -> Int32s:
     try:
         invert(ids, n_vertices)

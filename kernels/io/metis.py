@@ -9,9 +9,8 @@ from kernels.dtypes import Int64s
 from kernels.graph import Graph
 from kernels.io._tokenizer import TokenError, scan_rows
 from kernels.io.assemble import Reading
-from kernels.io.source import TextSource, quoted
-from kernels.io.table import Edges, TableLayout, explain, join
-from kernels.permutation import identity
+from kernels.io.source import Source, quoted
+from kernels.io.table import Column, TableLayout, explain
 
 HEADER = re.compile(
     r"([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([01]{1,3})(?:\s+([0-9]{1,4}))?)?\s*(?:%.*)?", re.ASCII
@@ -40,51 +39,54 @@ class _Rows(NamedTuple):
 
 
 def read_metis(reading: Reading) -> Graph:
-    source = reading.source
-    if reading.bipartite:
-        raise source.error(
-            "a METIS file has one set of vertices, so it cannot be read as bipartite"
-        )
-    header = _read_header(source)
-    reading.check_vertex_count(header.n_vertices, header.line)
+    reading.refuse_bipartite("METIS")
+    source, header = reading.source, _read_header(reading.source)
+    source.check_count(header.n_vertices, "vertices", header.line)
+    source.check_count(header.n_edges, "edges", header.line)
     rows = read_rows(reading, header, header.n_vertices, "vertices")
-    edges = Edges(
-        np.repeat(identity(header.n_vertices), rows.degrees),
+    listed, leading = (
+        len(rows.neighbours),
+        rows.leading.reshape(header.n_vertices, header.n_leading),
+    )
+    graph = reading.assemble_rows(
+        np.append(0, np.cumsum(rows.degrees)),
         rows.neighbours,
         rows.weights if header.has_edge_weights else None,
-    )
-    leading = rows.leading.reshape(header.n_vertices, header.n_leading)
-    graph = reading.assemble(
-        edges,
-        header.n_vertices,
-        True,
         labels=np.arange(1, header.n_vertices + 1),
         vertex_sizes=leading[:, 0].copy() if header.has_sizes else None,
         vertex_weights=leading[:, int(header.has_sizes) :].copy() if header.n_constraints else None,
     )
-    if graph.is_symmetric(reading.threads):
-        whole = graph.with_fields(directed=False)
-    else:
-        whole = graph.undirected(reading.threads)
-        if not reading.directed:
-            reading.notices.append(
-                "Some edges are listed from one end only, or with two weights. "
-                "The graph was made symmetric, keeping the smaller weight."
-            )
-    listed = len(rows.neighbours)
+    whole = reading.symmetrised(graph, not reading.options.directed)
     if header.n_edges not in (whole.n_edges, listed / 2, listed):
         cause = f"it declares {header.n_edges:,} edges, but {whole.n_edges:,} follow"
         raise source.error(cause, header.line)
-    return graph if reading.directed else whole
+    return graph if reading.options.directed else whole
 
 
-def first_line(source: TextSource) -> tuple[int, str]:
+def looks_like_metis(head: list[str], is_whole_file: bool) -> bool:
+    """A fitting header above lines of integers that differ in length as an edge list's never do."""
+    lines = [line for line in head if not line.startswith(("%", "#"))]
+    header = HEADER.fullmatch(lines[0]) if lines else None
+    rows = [line.split() for line in lines[1:]]
+    if header is None or not all(field.isdecimal() for row in rows for field in row):
+        return False
+    widths = {len(row) for row in rows if row}
+    if not is_whole_file:
+        return len(widths) > 2
+    return (
+        len(widths) > 1
+        and len(rows) == int(header[1])
+        and sum(map(len, rows)) >= 2 * int(header[2])
+    )
+
+
+def first_line(source: Source) -> tuple[int, str]:
     """The first line that is neither empty nor a comment."""
     lines = ((number, line.strip()) for number, line in source.lines())
     return next((item for item in lines if item[1][:1] not in ("", "%", "#")), (1, ""))
 
 
-def _read_header(source: TextSource) -> Header:
+def _read_header(source: Source) -> Header:
     number, line = first_line(source)
     if not (match := HEADER.fullmatch(line)):
         cause = f"expected a METIS header, 'vertices edges [fmt [ncon]]', but found {quoted(line)}"
@@ -100,13 +102,13 @@ def _read_header(source: TextSource) -> Header:
 def read_rows(reading: Reading, header: Header, highest: int, plural: str) -> _Rows:
     """The lines after the header, which describe `plural` and name numbers up to `highest`."""
     source = reading.source
-    parts = _Rows([], [], [], [])
+    parts = _Rows(*(Column(kind, source) for kind in (np.int64, np.int32, np.float64, np.int64)))
     lines_before, n_read = header.line, 0
     for block in source.blocks(header.line):
         try:
             values, lengths = scan_rows(block, reading.threads)
         except TokenError as error:
-            raise explain(error, source, block, lines_before, TableLayout(False)) from None
+            raise explain(error, source, block, lines_before, TableLayout()) from None
         is_vertex = lengths >= 0
         lines = np.flatnonzero(is_vertex) + lines_before + 1
         lines_before += len(lengths)
@@ -118,15 +120,16 @@ def read_rows(reading: Reading, header: Header, highest: int, plural: str) -> _R
         n_read += len(lengths)
         rows = _split_rows(values, lengths, lines, header, highest, source)
         for collected, part in zip(parts, rows, strict=True):
-            collected.append(part)
+            collected.extend(part)
+        source.check_count(parts.neighbours.size // 2, "edges")
     if n_read < header.n_vertices:
         cause = f"it declares {header.n_vertices:,} {plural}, but only {n_read:,} lines follow"
         raise source.error(cause, header.line)
-    return _Rows(*map(join, parts, (np.int64, np.int32, np.float64, np.int64)))
+    return _Rows(*(column.finish() for column in parts))
 
 
 def _split_rows(
-    values: Int64s, lengths: Int64s, lines: Int64s, header: Header, highest: int, source: TextSource
+    values: Int64s, lengths: Int64s, lines: Int64s, header: Header, highest: int, source: Source
 ) -> _Rows:
     """Separate each line's vertex data, neighbours and edge weights, checking all three."""
 
@@ -142,11 +145,13 @@ def _split_rows(
     refuse_first(degrees < 0, ones, lengths, cause + ", but this one has {}")
     cause = "every neighbour needs a weight, which does not add up with {} numbers"
     refuse_first(unpaired != 0, ones, lengths, cause)
-    refuse_first(values < 0, lengths, values, "{} is negative")
+    if values.min(initial=0) < 0:
+        refuse_first(values < 0, lengths, values, "{} is negative")
     positions = ((np.cumsum(lengths) - lengths)[:, None] + np.arange(header.n_leading)).ravel()
     leading, pairs = values[positions], np.delete(values, positions) if len(positions) else values
     neighbours = pairs[::stride]
-    is_unknown = (neighbours < 1) | (neighbours > highest)
-    refuse_first(is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {highest}")
+    if neighbours.min(initial=1) < 1 or neighbours.max(initial=0) > highest:
+        is_unknown = (neighbours < 1) | (neighbours > highest)
+        refuse_first(is_unknown, degrees, neighbours, f"vertex {{}} is outside 1 to {highest}")
     weights = pairs[1::2].astype(np.float64) if header.has_edge_weights else np.empty(0)
     return _Rows(degrees, neighbours.astype(np.int32) - 1, weights, leading)

@@ -17,13 +17,13 @@ _MOST_NODES_PER_ENTRY = 8  # a typing slip must not ask for billions of unused n
 
 def read_mesh(reading: Reading) -> Graph:
     source = reading.source
-    if reading.directed or reading.bipartite:
+    if reading.options.directed or reading.options.bipartite:
         raise source.error("a mesh's graph is neither directed nor bipartite")
     number, line = first_line(source)
     if not (match := _HEADER.fullmatch(line)):
         raise source.error(f"expected 'elements [ncon]', but found {quoted(line)}", number)
     n_elements, n_weights = int(match[1]), int(match[2] or 0)
-    reading.check_vertex_count(n_elements, number)
+    source.check_count(n_elements, "vertices", number)
     highest = 2**31 - 2
     rows = read_rows(
         reading, Header(n_elements, 0, False, n_weights, False, number), highest, "elements"
@@ -36,15 +36,15 @@ def read_mesh(reading: Reading) -> Graph:
         np.repeat(identity(n_elements), rows.degrees).astype(np.int64) << 32 | rows.neighbours
     )
     indptr = np.append(0, np.cumsum(np.bincount(entries >> 32, minlength=n_elements)))
-    mesh = Mesh(indptr, (entries & 0xFFFFFFFF).astype(np.int32), reading.mesh_graph != "nodal")
-    n_common, count = reading.n_common or 1, n_elements if mesh.is_dual else mesh.n_nodes
+    mesh = Mesh(indptr, (entries & 0xFFFFFFFF).astype(np.int32), reading.options.gtype != "nodal")
+    n_common, count = reading.options.ncommon or 1, n_elements if mesh.is_dual else mesh.n_nodes
     if mesh.is_dual:
         reading.notices.append(
             f"This is the dual graph: elements that share {n_common} node(s) are adjacent."
         )
     else:
         reading.notices.append("This is the nodal graph: nodes that share an element are adjacent.")
-        if n_weights or reading.n_common:
+        if n_weights or reading.options.ncommon:
             reading.notices.append(
                 "Element weights and ncommon have no meaning for the nodal graph."
             )

@@ -15,12 +15,11 @@ from kernels.wording import counted
 _EDGE = re.compile(r"\s*(-?[0-9]{1,18})[\s,;]+(-?[0-9]{1,18})(?:[\s,;].*)?")
 
 
-def read_split_ids(reading: Reading, left_size: int) -> Graph:
+def read_split_ids(reading: Reading) -> Graph:
     """Lines that are malformed, or do not lead from the left side to the right, are skipped."""
+    left_size = reading.options.left_size or 0
     try:
-        edges = read_table(
-            reading.source, 0, TableLayout(False, allow_extra_fields=True), reading.threads
-        )
+        edges = read_table(reading.source, 0, TableLayout(allow_extra_fields=True), reading.threads)
     except FileFormatError as error:
         if error.line is None:
             raise

@@ -1,25 +1,22 @@
-"""CSV that a spreadsheet shows as written instead of running."""
+"""Columns as CSV that is safe to open in a spreadsheet."""
 
-from collections.abc import Iterator, Mapping
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
+from kernels.io.inert import inert, inert_column
 from kernels.io.write import format_table
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def inert(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 def csv_chunks(columns: Mapping[str, NDArray[Any]]) -> Iterator[bytes]:
     yield (",".join(columns) + "\n").encode()
-    safe = [
-        np.array(list(map(inert, column)), column.dtype) if column.dtype.kind == "T" else column
-        for column in columns.values()
-    ]
-    yield from format_table(safe, ",")
+    yield from format_table([inert_column(column) for column in columns.values()], ",")
+
+
+def csv_line(values: Iterable[object]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerow(inert(value) if isinstance(value, str) else value for value in values)
+    return text.getvalue()

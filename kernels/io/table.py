@@ -1,4 +1,4 @@
-"""Read the `source target [weight]` lines that edge lists and Matrix Market share."""
+"""Read the `source target [weight]` lines that edge lists, DIMACS and Matrix Market share."""
 
 import re
 from dataclasses import dataclass
@@ -10,19 +10,27 @@ from numpy.typing import NDArray
 from kernels.dtypes import Float64s
 from kernels.errors import FileFormatError
 from kernels.io._tokenizer import Fault, TokenError, scan_table
-from kernels.io.source import TextSource, quoted
+from kernels.io.source import Source, quoted
 
-_INT32, _INT64 = np.iinfo(np.int32), np.iinfo(np.int64)
+_INT64 = np.iinfo(np.int64)
+_LEAST_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
 class TableLayout:
-    weighted: bool
+    columns: tuple[int, ...] = (0, 1)
+    """Where the source, the target and any weight stand."""
     delimiter: str | None = None  # None for blanks
     allow_extra_fields: bool = False
     allow_padding: bool = True  # whether 007 is the number 7
     lowest: int = _INT64.min
     highest: tuple[int, int] = (_INT64.max, _INT64.max)
+    tag: str | None = None
+    """DIMACS's: the letter that starts each line, while c starts a comment."""
+
+    @property
+    def weighted(self) -> bool:
+        return len(self.columns) > 2
 
 
 class Edges(NamedTuple):
@@ -31,54 +39,72 @@ class Edges(NamedTuple):
     weights: Float64s | None
 
 
-class NotAnIntegerError(FileFormatError):
-    """A vertex is not a number, which an edge list takes as a sign of text labels."""
+class NotPlainNumberError(FileFormatError):
+    """A field that an edge list may yet read as text, or as a number in some other dress."""
 
 
-def read_table(source: TextSource, skip_lines: int, layout: TableLayout, threads: int) -> Edges:
-    columns: tuple[list[Any], ...] = ([], [], [])
+class Column:
+    """An array that is sized for the whole of its source early, so that it is never held twice."""
+
+    def __init__(self, dtype: type, source: Source) -> None:
+        self._array: NDArray[Any] = np.empty(0, dtype)
+        self._source, self.size = source, 0
+
+    def extend(self, part: NDArray[Any]) -> None:
+        start, self.size = self.size, self.size + len(part)
+        if part.dtype.itemsize > self._array.dtype.itemsize:
+            self._array = self._array[:start].astype(part.dtype)
+        if self.size > len(self._array):
+            # Pages that are never written cost nothing, and the first lines tend to be shortest.
+            capacity = int(1.03 * self.size / max(self._source.share_read, _LEAST_SHARE)) + 1
+            if start:
+                self._array.resize(capacity, refcheck=False)
+            else:
+                self._array = np.empty(capacity, self._array.dtype)
+        self._array[start : self.size] = part
+
+    def finish(self) -> NDArray[Any]:
+        self._array.resize(self.size, refcheck=False)
+        return self._array
+
+
+def read_table(source: Source, skip_lines: int, layout: TableLayout, threads: int) -> Edges:
+    columns = [
+        Column(kind, source) for kind in (np.int32, np.int32, np.float64)[: len(layout.columns)]
+    ]
     lines_before = skip_lines
     for block in source.blocks(skip_lines):
         try:
-            sources, targets, weights, n_lines = scan_table(block, layout, threads)
+            parts, n_lines = scan_table(block, layout, threads)
         except TokenError as error:
             raise explain(error, source, block, lines_before, layout) from None
-        for column, part in zip(columns, (narrow(sources), narrow(targets), weights), strict=True):
-            column.append(part)
+        for column, part in zip(columns, parts, strict=True):
+            column.extend(part)
         lines_before += n_lines
-    sources, targets = join(columns[0], np.int32), join(columns[1], np.int32)
-    return Edges(sources, targets, join(columns[2], np.float64) if layout.weighted else None)
-
-
-def narrow(ids: NDArray[Any]) -> NDArray[Any]:
-    """Halve the memory of ids that fit in 32 bits."""
-    fits = ids.min(initial=0) >= _INT32.min and ids.max(initial=0) <= _INT32.max
-    return ids.astype(np.int32, copy=False) if fits else ids
-
-
-def join(parts: list[NDArray[Any]], least_type: type) -> NDArray[Any]:
-    """Concatenate `parts` and empty the list, so that their memory is returned."""
-    joined = np.concatenate([np.empty(0, least_type), *parts])
-    parts.clear()
-    return joined
+        source.check_count(columns[0].size, "edges")
+    sources, targets, *weights = (column.finish() for column in columns)
+    return Edges(sources, targets, weights[0] if weights else None)
 
 
 def explain(
-    error: TokenError, source: TextSource, block: bytes, lines_before: int, layout: TableLayout
+    error: TokenError, source: Source, block: bytes, lines_before: int, layout: TableLayout
 ) -> FileFormatError:
     """Put the tokenizer's fault into words."""
     fault, offset, field = error.args
     line = lines_before + block.count(b"\n", 0, offset) + 1
     rest = block[offset : block.index(b"\n", offset)][:200].decode(errors="replace")
-    token = quoted(re.split(f"[ \t{layout.delimiter or ''}]", rest)[0])
+    token = quoted(re.split(f"[ \t{re.escape(layout.delimiter or ' ')}]", rest)[0])
     expected = "two vertices and a weight" if layout.weighted else "two vertices"
     if fault == Fault.NOT_AN_INTEGER:
-        return NotAnIntegerError(source.name, f"{token} is not a whole number", line)
+        return NotPlainNumberError(source.name, f"{token} is not a whole number", line)
     if fault == Fault.OUT_OF_RANGE:
-        bounds = f"{layout.lowest} to {layout.highest[field]}"
+        bounds = f"{layout.lowest} to {layout.highest[layout.columns.index(field)]}"
         return source.error(f"vertex {token} is outside {bounds}", line)
     if fault == Fault.NOT_A_NUMBER:
-        return source.error(f"the weight {token} is not a finite number", line)
+        kind = NotPlainNumberError if re.match(r'"|[-+\d.]*,\d', rest) else FileFormatError
+        return kind(source.name, f"the weight {token} is not a finite number", line)
     if fault == Fault.EXTRA_FIELD:
         return source.error(f"expected only {expected}, but {token} follows them", line)
+    if fault == Fault.WRONG_TAG:
+        return source.error(f"expected a line that starts with {layout.tag}, not {token}", line)
     return source.error(f"expected {expected}, but found {field} of them", line)

@@ -1,4 +1,4 @@
-"""Write a graph as text, in the format that the file's extension names."""
+"""Write a graph in the format that the file's extension names."""
 
 import csv
 import io
@@ -14,9 +14,15 @@ from numpy.typing import NDArray
 from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.io._formatter import format_rows
+from kernels.io.inert import inert_column
+from kernels.io.interop import are_whole
+from kernels.io.matrix import edges_once, matrix_of
+from kernels.io.npz import npz_chunks
 from kernels.io.output import write_atomically
-from kernels.io.read import find_format
+from kernels.io.read import FORMATS, find_format
+from kernels.io.serialised import serialised_chunks
 from kernels.io.source import format_suffix
+from kernels.io.table import Edges
 
 _ROWS_PER_BLOCK = 1 << 18
 
@@ -30,17 +36,28 @@ def choose_writer(
     path: str | PathLike[str], format: str | None = None
 ) -> Callable[[Graph], Iterable[bytes]]:
     suffix = format_suffix(Path(path).name)
-    try:
-        name = find_format(format or suffix).name
-    except InputError:
-        if format:
-            raise
-        raise InputError(f"{path}: end the name in .txt, .csv, .el, .graph or .mtx") from None
-    if name == "mesh":
-        raise InputError(f"{path}: a graph cannot be written as a mesh")
-    if name == "edgelist":
-        return partial(_edge_list, separator="," if suffix == ".csv" else "\t")
-    return {"el": _gap, "metis": _metis, "mtx": _matrix_market}[name]
+    writers: dict[str, Callable[[Graph], Iterable[bytes]]] = {
+        "edgelist": partial(
+            _edge_list, separator="," if ".csv" in (suffix, f".{format}") else "\t"
+        ),
+        "el": _gap,
+        "metis": _metis,
+        "mtx": _matrix_market,
+        "npz": npz_chunks,
+        "sg": partial(serialised_chunks, weighted=".wsg" in (suffix, f".{format}")),
+    }
+    names = (
+        [find_format(format).name]
+        if format
+        else [n for n in writers if suffix in FORMATS[n].suffixes]
+    )
+    if not names:
+        raise InputError(
+            f"{path}: end the name in .txt, .csv, .el, .graph, .mtx, .sg, .wsg or .npz"
+        )
+    if names[0] not in writers:
+        raise InputError(f"{path}: “{FORMATS[names[0]].title}” is read, but not written")
+    return writers[names[0]]
 
 
 def format_table(columns: list[NDArray[Any]], separator: str = " ") -> Iterator[bytes]:
@@ -60,60 +77,50 @@ def format_table(columns: list[NDArray[Any]], separator: str = " ") -> Iterator[
         yield text.getvalue().encode()
 
 
-def _edge_columns(graph: Graph) -> list[NDArray[Any]]:
-    """Source, target and any weight of each edge once; a bipartite graph's left side first."""
-    sources, targets = graph.arc_sources(), graph.indices
-    keep = graph.is_left[sources] if graph.is_left is not None else sources < targets
-    chosen = slice(None) if graph.directed else keep
-    columns: list[NDArray[Any]] = [sources[chosen], targets[chosen]]
-    if graph.weights is not None:
-        weights = graph.weights[chosen]
-        columns.append(weights.astype(np.int64) if _are_whole(weights) else weights)
-    return columns
-
-
-def _are_whole(weights: NDArray[Any]) -> bool:
-    return bool(((weights == np.rint(weights)) & (np.abs(weights) < 2**53)).all())
+def _columns(edges: Edges) -> list[NDArray[Any]]:
+    if edges.weights is None:
+        return [edges.sources, edges.targets]
+    return [
+        *edges[:2],
+        edges.weights.astype(np.int64) if are_whole(edges.weights) else edges.weights,
+    ]
 
 
 def _edge_list(graph: Graph, separator: str) -> Iterator[bytes]:
-    sources, targets, *weights = _edge_columns(graph)
+    sources, targets, *weights = _columns(edges_once(graph))
     kind = "bip" if graph.bipartite else "asym" if graph.directed else "sym"
-    if separator != "," or kind != "sym":
+    is_tabbed = separator != ","
+    if is_tabbed or kind != "sym":
         yield f"% {kind} {'weighted' if weights else 'unweighted'}\n".encode()
-    if separator == ",":
-        yield b"source,target,weight\n" if weights else b"source,target\n"
     labels = graph.vertex_labels()
+    if not is_tabbed or labels.dtype.kind == "T":
+        yield (separator.join(["source", "target", "weight"][: 2 + len(weights)]) + "\n").encode()
+    if not is_tabbed:
+        labels = inert_column(labels)
     yield from format_table([labels[sources], labels[targets], *weights], separator)
 
 
 def _gap(graph: Graph) -> Iterator[bytes]:
-    return format_table(_edge_columns(graph))
+    return format_table(_columns(edges_once(graph)))
 
 
 def _matrix_market(graph: Graph) -> Iterator[bytes]:
-    sources, targets, *weights = _edge_columns(graph)
-    n_rows = n_columns = graph.n_vertices
-    if graph.is_left is not None:
-        rows, columns = np.cumsum(graph.is_left)[sources], np.cumsum(~graph.is_left)[targets]
-        n_rows = int(graph.is_left.sum())
-        n_columns -= n_rows
-    else:  # a symmetric matrix lists its lower triangle
-        rows, columns = (sources + 1, targets + 1) if graph.directed else (targets + 1, sources + 1)
+    matrix = matrix_of(graph)
+    rows, columns, *values = _columns(matrix.entries)
     field = "pattern"
-    if weights:
-        field = "real" if graph.weights_are_values or weights[0].dtype.kind == "f" else "integer"
-    symmetry = "general" if graph.directed or graph.bipartite else "symmetric"
+    if values:
+        field = "real" if matrix.has_values or values[0].dtype.kind == "f" else "integer"
+    symmetry = "symmetric" if matrix.is_symmetric else "general"
     yield f"%%MatrixMarket matrix coordinate {field} {symmetry}\n".encode()
-    yield f"{n_rows} {n_columns} {len(rows)}\n".encode()
-    yield from format_table([rows, columns, *weights])
+    yield f"{matrix.shape[0]} {matrix.shape[1]} {len(rows)}\n".encode()
+    yield from format_table([rows + 1, columns + 1, *values])
 
 
 def _metis(graph: Graph) -> Iterator[bytes]:
     if graph.directed:
         raise InputError("a METIS file holds an undirected graph; write graph.undirected()")
     weights = graph.weights
-    if weights is not None and not (_are_whole(weights) and (weights >= 0).all()):
+    if weights is not None and not (are_whole(weights) and (weights >= 0).all()):
         raise InputError("a METIS file holds only whole, non-negative weights; write .mtx instead")
     optional = (graph.vertex_sizes, graph.vertex_weights, weights)
     header = [str(graph.n_vertices), str(graph.n_edges)]

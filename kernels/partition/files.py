@@ -12,7 +12,7 @@ from kernels.dtypes import Float64s, Int32s
 from kernels.graph import VERTEX_ARRAYS, Graph
 from kernels.groups import Groups
 from kernels.io.column import read_column
-from kernels.io.source import TextSource, quoted
+from kernels.io.source import Source, quoted
 from kernels.io.spreadsheet import csv_chunks
 from kernels.io.write import choose_writer
 
@@ -22,7 +22,7 @@ _TARGET_LINE = re.compile(rf"{_RANGE}(?::{_RANGE})?=([0-9]*\.?[0-9]+(?:[eE]-?[0-
 
 def read_partition(path: Path, n_vertices: int, name: str | None = None) -> Int32s:
     """A part number on each line, from 0."""
-    source = TextSource(path, name)
+    source = Source(path, name)
     parts, lines = read_column(source)
     if len(parts) != n_vertices:
         raise source.error(
@@ -41,7 +41,7 @@ def read_target_weights(
 
     The rest is shared evenly.
     """
-    source, shares = TextSource(path, name), np.zeros((n_parts, n_constraints))
+    source, shares = Source(path, name), np.zeros((n_parts, n_constraints))
     for number, line in source.lines():
         if (text := "".join(line.split()))[:1] in ("", "%", "#"):
             continue

@@ -4,7 +4,7 @@ from scipy.io import mmwrite
 from scipy.sparse import random_array
 
 from kernels.errors import FileFormatError
-from kernels.io import read_graph
+from kernels.io import read_graph, to_scipy
 from tests.kernels.helpers import arcs
 
 BANNER = "%%MatrixMarket matrix coordinate"
@@ -41,10 +41,22 @@ def test_a_rectangular_matrix_is_bipartite(file_of):
         (f"{BANNER} real general / 3 3", "line 2: expected 'rows columns entries'"),
         (f"{BANNER} quaternion general", "line 1: 'quaternion' should be one of"),
         (f"{BANNER} real general / {10**12} {10**12} 0", "more than the limit"),
-        ("%%MatrixMarket matrix array real general", "only 'matrix coordinate'"),
+        ("%%MatrixMarket vector array real general", "expected 'matrix coordinate' or"),
         ("3 3 1 / 1 2", "line 1: expected a banner"),
     ],
 )
 def test_a_malformed_file_is_refused_with_its_line_and_cause(file_of, text, message):
     with pytest.raises(FileFormatError, match=message):
         read_graph(file_of(text, "m.mtx"))
+
+
+@pytest.mark.parametrize("is_dense", [False, True])
+@pytest.mark.parametrize("sign", [0, 1, -1])
+def test_the_whole_matrix_survives_with_its_diagonal(tmp_path, is_dense, sign):
+    matrix = random_array((20, 20), density=0.3, rng=np.random.default_rng(0))
+    matrix = matrix + sign * matrix.T
+    mmwrite(tmp_path / "m.mtx", matrix.toarray() if is_dense else matrix)
+    assert ("general", "symmetric", "skew-")[sign] in (tmp_path / "m.mtx").read_text()
+    np.testing.assert_array_equal(
+        to_scipy(read_graph(tmp_path / "m.mtx")).toarray(), matrix.toarray()
+    )

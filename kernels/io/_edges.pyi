@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from kernels.dtypes import Float64s, Int32s, Int64s
+
+def survey(
+    sources: Int32s, targets: Int32s, weights: Float64s | None, threads: int
+) -> tuple[int, bool]: ...
+def keep_ascending(
+    sources: Int32s, targets: Int32s, weights: Float64s | None
+) -> tuple[Int32s, Int32s, Float64s | None]: ...
+def find_loops(sources: Int32s, targets: Int32s) -> Int64s: ...
+def close_gaps(columns: list[Int32s], span: int) -> NDArray[np.uint8]: ...
