@@ -1,9 +1,9 @@
 """Score and check communities, by other routes than the ones that found them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from kernels.community.leiden import strengths_of
 from kernels.dtypes import Bools, Int32s
@@ -27,11 +27,17 @@ class Features(NamedTuple):
 def features_of(graph: Graph) -> Features:
     if graph.n_arcs == 0:
         return Features(0.0, 0.0, 0.0, 0.0)
-    degrees, count = graph.degrees(), graph.n_vertices
-    mean, n_hubs = graph.n_arcs / count, max(1, count // 10)
+    mean = graph.n_arcs / graph.n_vertices
+    return Features(mean / (graph.n_vertices - 1), mean, *degree_spread(graph.degrees()))
+
+
+def degree_spread(degrees: NDArray[Any]) -> tuple[float, float]:
+    """The degree variation and the hub concentration of two degrees or more."""
+    if not (total := int(degrees.sum())):
+        return 0.0, 0.0
+    count, n_hubs = len(degrees), max(1, len(degrees) // 10)
     hub_degrees = np.partition(degrees, count - n_hubs)[-n_hubs:]
-    variation = float(degrees.std(ddof=1)) / mean
-    return Features(mean / (count - 1), mean, variation, int(hub_degrees.sum()) / graph.n_arcs)
+    return float(degrees.std(ddof=1)) * count / total, int(hub_degrees.sum()) / total
 
 
 def modularity(graph: Graph, membership: ArrayLike, resolution: float = 1.0) -> float:

@@ -18,13 +18,14 @@ from kernels.operations import (
     generate,
     info,
     partition,
+    recommend,
     reorder,
     score,
 )
 from kernels.operations.base import Operation
 
 FAMILIES: dict[str, tuple[Operation[Any], ...]] = {
-    "Locality": (bench.OPERATION, reorder.OPERATION),
+    "Locality": (bench.OPERATION, recommend.OPERATION, reorder.OPERATION),
     "Partitioning": (partition.OPERATION, compare_partitions.OPERATION, score.OPERATION),
     "Fill-in": (dissect.OPERATION, compare_fill.OPERATION, fillin.OPERATION),
     "Butterflies": (butterflies.OPERATION, compare_butterflies.OPERATION),

@@ -13,6 +13,7 @@ from kernels.errors import InputError, VerificationError
 from kernels.graph import Graph
 from kernels.io import LoadedGraph
 from kernels.io.spreadsheet import csv_chunks
+from kernels.operations import topics
 from kernels.operations.base import Metric, Metrics, Operation, Workspace
 from kernels.operations.drawing import drawing_of, drawing_sections
 from kernels.operations.measures import MEASURES, Measured
@@ -28,7 +29,7 @@ _PER_VERTEX = tuple(choice for choice in _CHOICES if not MEASURES[choice.value].
 _OPTIONS = ("samples", "damping", "alpha", "beta", "tolerance", "max_iterations")
 _PLOTTED_VERTICES = 1500
 # Seconds for each source and arc, on two threads; docs/performance.md has the runs behind them.
-_BETWEENNESS_COST, _CLOSENESS_COST = 2e-9, 1.5e-10
+_BETWEENNESS_COST, _CLOSENESS_COST = 1.8e-9, 2e-10
 _FOLDED = Ui(advanced=True)
 
 
@@ -227,6 +228,7 @@ OPERATION = Operation(
     params=AnalyzeParams,
     run=run,
     report=report,
+    observations=topics.of_analytics,
     metrics=(SECONDS,),
     artifacts=(SCORES,),
     outputs={"*": "values.csv"},

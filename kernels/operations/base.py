@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from kernels import wording
+from kernels.adaptive.registry import Registry
 from kernels.io import LoadedGraph
 from kernels.operations.parameters import Params
 from kernels.operations.report import Finding, Report, Tile
@@ -51,6 +52,31 @@ class Metric:
 
 
 @dataclass(frozen=True)
+class Topic:
+    """Something that runs, also of different operations, can be compared on."""
+
+    name: str
+    title: str
+    metrics: tuple[Metric, ...]
+    cost: Metric | None = None
+    """The time that its quality is weighed against."""
+    named_params: tuple[str, ...] = ()
+    """Those that an observation's case and method already tell."""
+
+
+class Observation(NamedTuple):
+    """Methods are compared within a case, such as a workload or a count of parts."""
+
+    topic: Topic
+    case: str
+    method: str
+    values: Metrics
+    series: int | None = None
+    interval: tuple[float, float] | None = None
+    """Of the topic's first metric, if the run measured one."""
+
+
+@dataclass(frozen=True)
 class ArtifactKind:
     suffix: str
     media_type: str
@@ -72,6 +98,7 @@ class Workspace:
     def __init__(self) -> None:
         self.notices: list[str] = []
         self.shard_results: list[Metrics] = []
+        self.registry: Registry | None = None
 
     def save(self, kind: ArtifactKind, stem: str, content: Content) -> str:
         """Offer a file and get its name. `content` is called only if the file is wanted."""
@@ -92,6 +119,10 @@ class Sharding(Generic[P]):
 
     count: Callable[[P], int]
     run: Callable[[LoadedGraph, P, int], Metrics]
+
+
+def never(params: object) -> bool:
+    return False
 
 
 @dataclass(frozen=True)
@@ -116,6 +147,13 @@ class Operation(Generic[P]):
     needs_output: bool = False
     advice: Callable[[Metrics], str] = lambda graph: ""
     """What its form should say about a graph, given the graph's `info` metrics."""
+    detail: Callable[[Metrics, int], Report] | None = None
+    """The page behind a cell or an area that has this number."""
+    observations: Callable[[Metrics, dict[str, Any]], Iterable[Observation]] = lambda *run: ()
+    """Given a run's metrics and parameters."""
+    uses_registry: Callable[[P], bool] = never
+    memory_factor: float = 2
+    """Roughly the least memory that it allocates, in sizes of the graph's CSR."""
     sharding: Sharding[P] | None = None
     timed: bool = False
     """Whether its answer is a time, so that it needs its host to itself."""

@@ -1,16 +1,20 @@
 """Measure what orderings gain on workloads."""
 
+from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from kernels import progress
+from kernels.adaptive import default_registry
+from kernels.adaptive.features import Features, graph_features
+from kernels.adaptive.recommendation import recommend_for
 from kernels.dtypes import Int32s
 from kernels.graph import Graph
 from kernels.host import describe_host
 from kernels.io import LoadedGraph
 from kernels.locality import measure_locality
-from kernels.operations import bench_report
+from kernels.operations import bench_report, topics
 from kernels.operations.base import ArtifactKind, Metrics, Operation, Workspace
 from kernels.operations.orderings import (
     CHOICES,
@@ -18,9 +22,11 @@ from kernels.operations.orderings import (
     MAPPING_FILE,
     SPEC_HELP,
     TEXT_MAPPING,
+    WORKLOAD_CHOICES,
     InDegree,
     Shuffle,
     Spec,
+    WorkloadName,
     file_stem,
     files_of,
     save_mapping,
@@ -31,11 +37,8 @@ from kernels.operations.pictures import PICTURE, save_picture
 from kernels.permutation import invert
 from kernels.reorder import OrderingSpec, apply_spec, parse_spec
 from kernels.workloads.cache_model import hit_rates, modelled_caches
-from kernels.workloads.catalog import WORKLOADS, find_workload
+from kernels.workloads.catalog import WORKLOADS
 from kernels.workloads.harness import Harness, Measurement, pick_sources
-
-_WorkloadName = Annotated[str, AfterValidator(lambda name: find_workload(name).name)]
-
 
 _SWEEPS: dict[str, dict[str, Any]] = {
     "quick": {"orderings": ["0", "5", "8", "11"], "workloads": ["pr", "bfs"], "trials": 5},
@@ -61,12 +64,12 @@ class BenchParams(Params):
         ),
     ] = ["0", "2", "3", "4", "5", "6", "7", "8", "11", "12"]
     workloads: Annotated[
-        list[_WorkloadName],
+        list[WorkloadName],
         Field(min_length=1, description="What to time under each ordering."),
         WithoutRepeats,
         Ui(
             flags=("--workload",),
-            choices=tuple(Choice(w.name, w.title, w.summary) for w in WORKLOADS.values()),
+            choices=WORKLOAD_CHOICES,
             advanced=True,
         ),
     ] = ["pr", "bfs"]
@@ -103,7 +106,9 @@ class _Sweep:
     def __init__(self, graph: Graph, params: BenchParams, workspace: Workspace) -> None:
         self._graph, self._workspace = graph, workspace
         self._mappings: dict[str, Int32s] = {}
-        start, self.context = starting_point(graph, params, workspace)
+        only_workload = None if params.workloads[1:] else params.workloads[0]
+        start, self.context = starting_point(graph, params, workspace, only_workload)
+        self.features = graph_features(start, quick=True)
         sources = pick_sources(graph, params.seed)
         if self.context.file_ids is not None:
             sources = invert(self.context.file_ids)[sources]
@@ -160,7 +165,21 @@ def run(loaded: LoadedGraph, params: BenchParams, workspace: Workspace) -> Metri
         "csr_bytes": loaded.graph.csr_bytes,
         "cache_bytes": max((cache.bytes for cache in describe_host().caches), default=None),
         "modelled_caches": {f"L{cache.level}": cache.bytes for cache in modelled_caches()},
+        **_predictions(sweep.features, params, workspace),
     }
+
+
+def _predictions(features: Features, params: BenchParams, workspace: Workspace) -> Metrics:
+    """What the perceptron would have chosen among these orderings, and what training needs."""
+    registry, recommended = workspace.registry or default_registry(), {}
+    tried = {int(spec) for spec in params.orderings if spec.isdecimal()}
+    for workload in params.workloads:
+        advice = recommend_for(features, workload, None, registry, tried)
+        recommended[workload] = {
+            "chosen": advice.ordering,
+            "predicted_speedup": advice.predicted_speedup,
+        }
+    return {"features": asdict(features), "registry": registry.label, "recommended": recommended}
 
 
 def _unused_stem(title: str, taken: dict[str, Int32s]) -> str:
@@ -196,5 +215,8 @@ OPERATION = Operation(
     findings=bench_report.findings,
     metrics=bench_report.METRICS,
     artifacts=(TEXT_MAPPING, LABELLED_MAPPING, PICTURE),
+    observations=topics.of_bench,
+    uses_registry=lambda params: True,
+    memory_factor=3,
     timed=True,
 )

@@ -13,6 +13,7 @@ from kernels.errors import VerificationError
 from kernels.graph import Graph
 from kernels.io import LoadedGraph
 from kernels.io.spreadsheet import csv_chunks
+from kernels.operations import topics
 from kernels.operations.base import Metric, Metrics, Operation, Sharding, Workspace
 from kernels.operations.parameters import Choice, Params, Seed, Threads, Ui
 from kernels.operations.report import BarChart, Report, Section, Tile
@@ -253,6 +254,7 @@ OPERATION = Operation(
     params=ButterflyParams,
     run=run,
     report=report,
+    observations=topics.of_butterflies,
     metrics=(BUTTERFLIES, WEDGES, EXAMINED, CLUSTERING, SECONDS),
     artifacts=(SCORES,),
     outputs={"*": "counts.csv"},

@@ -16,6 +16,7 @@ from kernels.groups import Groups
 from kernels.io import LoadedGraph
 from kernels.io.spreadsheet import csv_chunks
 from kernels.io.write import format_table
+from kernels.operations import topics
 from kernels.operations.base import ArtifactKind, Metric, Metrics, Operation, Workspace
 from kernels.operations.drawing import drawing_of, drawing_sections
 from kernels.operations.info import tail_counts
@@ -193,6 +194,7 @@ OPERATION = Operation(
     run=run,
     report=report,
     findings=findings,
+    observations=topics.of_communities,
     metrics=(COUNT, MODULARITY, RESOLUTION, SECONDS),
     artifacts=(MEMBERSHIP, LABELLED_MEMBERSHIP, PICTURE),
     outputs={"*.csv": "communities.csv", "*": "communities.txt"},

@@ -10,6 +10,7 @@ from kernels.butterfly import AGGREGATORS, RANKINGS, RankedGraph
 from kernels.errors import VerificationError
 from kernels.graph import Graph
 from kernels.io import LoadedGraph
+from kernels.operations import topics
 from kernels.operations.base import Metrics, Operation, Workspace
 from kernels.operations.butterflies import (
     AGG_TITLES,
@@ -126,6 +127,7 @@ OPERATION = Operation(
     params=CompareButterfliesParams,
     run=run,
     report=report,
+    observations=topics.of_butterflies,
     metrics=(BUTTERFLIES, EXAMINED, SECONDS),
     timed=True,
 )

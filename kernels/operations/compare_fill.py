@@ -9,7 +9,7 @@ from kernels.dissect import count_fill
 from kernels.dtypes import Int32s
 from kernels.io import LoadedGraph
 from kernels.io.write import format_table
-from kernels.operations import fill_metrics
+from kernels.operations import fill_metrics, topics
 from kernels.operations.base import Metric, Metrics, Operation, Workspace
 from kernels.operations.dissect import IPERM
 from kernels.operations.fill_metrics import FACTOR_BYTES, NONZEROS, OPCOUNT, SECONDS, TREE_HEIGHT
@@ -131,6 +131,7 @@ OPERATION = Operation(
     run=run,
     report=report,
     findings=lambda metrics: fill_metrics.findings(_best(metrics["results"])),
+    observations=topics.of_fill,
     metrics=fill_metrics.METRICS,
     artifacts=(IPERM, PICTURE),
 )

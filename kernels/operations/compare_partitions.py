@@ -8,7 +8,7 @@ from pydantic import Field
 
 from kernels import progress
 from kernels.io import LoadedGraph
-from kernels.operations import partition_report
+from kernels.operations import partition_report, topics
 from kernels.operations.base import Metrics, Operation, Workspace
 from kernels.operations.parameters import Params, Threads, Ui, WithoutRepeats
 from kernels.operations.partition import METHOD_CHOICES, PRESET_CHOICES, PartitionParams, solve
@@ -205,6 +205,7 @@ OPERATION = Operation(
     run=run,
     report=report,
     findings=findings,
+    observations=topics.of_partitions,
     metrics=(*partition_report.METRICS, SECONDS),
     timed=True,
 )

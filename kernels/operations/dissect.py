@@ -11,7 +11,7 @@ from kernels.dissect.driver import IMBALANCE, LEAF_SIZE, PASSES
 from kernels.graph import Graph
 from kernels.io import LoadedGraph
 from kernels.io.write import format_table
-from kernels.operations import fill_metrics
+from kernels.operations import fill_metrics, topics
 from kernels.operations.base import ArtifactKind, Metrics, Operation, Workspace
 from kernels.operations.metis_options import MetisParams, MetisSeed, metis
 from kernels.operations.orderings import MAPPINGS, save_mapping
@@ -174,6 +174,7 @@ OPERATION = Operation(
     run=run,
     report=report,
     findings=fill_metrics.findings,
+    observations=topics.of_fill,
     metrics=fill_metrics.METRICS,
     artifacts=(IPERM, *MAPPINGS, PICTURE),
     outputs={f"*{kind.suffix}": f"order{kind.suffix}" for kind in MAPPINGS} | {"*": "order.iperm"},

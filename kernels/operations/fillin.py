@@ -12,7 +12,7 @@ from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.io import LoadedGraph
 from kernels.io.mapping import read_elimination_order
-from kernels.operations import fill_metrics
+from kernels.operations import fill_metrics, topics
 from kernels.operations.base import Metrics, Operation, Workspace
 from kernels.operations.dissect import TITLES, DissectParams, order_for_fill
 from kernels.operations.parameters import Attachment, Choice, Params, Seed, Threads, Ui
@@ -117,6 +117,7 @@ OPERATION = Operation(
         sections=[Gallery("The matrix in that order", [Picture(metrics["picture"], "")])],
     ),
     findings=fill_metrics.findings,
+    observations=topics.of_fill,
     metrics=fill_metrics.METRICS,
     artifacts=(PICTURE,),
 )

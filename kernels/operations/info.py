@@ -1,21 +1,19 @@
 """Describe a graph: how it was read, its degrees and its locality."""
 
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, Field
 
 from kernels import analytics, progress
 from kernels.butterfly import count_wedges
 from kernels.graph import Graph
 from kernels.io import FORMATS, LoadedGraph
-from kernels.io.read import find_format
 from kernels.locality import measure_locality
 from kernels.operations.base import Metric, Metrics, Operation, Workspace
 from kernels.operations.drawing import drawing_of, drawing_sections
 from kernels.operations.orderings import BANDWIDTH, LOCALITY, MEAN_LOG_GAP
-from kernels.operations.parameters import Choice, Params, Threads, Ui
+from kernels.operations.parameters import Params, Threads
 from kernels.operations.pictures import HOW_TO_READ, PICTURE, save_picture
 from kernels.operations.report import Gallery, Picture, Report, Series, XYChart
 from kernels.wording import counted, duration
@@ -36,43 +34,6 @@ _TILES = (MEAN_DEGREE, MAX_DEGREE, ISOLATED, CSR_BYTES, MEAN_LOG_GAP, BANDWIDTH,
 _MOST_ARCS_FOR_TRIANGLES = 10_000_000
 
 
-class ReadParams(Params):
-    """How to read a file; the arguments of `load_graph`."""
-
-    format: Annotated[
-        Annotated[str, AfterValidator(lambda name: find_format(name).name)] | None,
-        Field(description="By default, told from the file's content and name."),
-        Ui(choices=tuple(Choice(entry.name, entry.title) for entry in FORMATS.values())),
-    ] = None
-    directed: Annotated[bool | None, Field(description="By default, as the file says.")] = None
-    bipartite: Annotated[bool, Field(description="Read the two columns as separate sides.")] = False
-    gtype: Annotated[
-        Literal["dual", "nodal"] | None,
-        Field(title="A mesh's graph", description="By default, the dual."),
-        Ui(
-            choices=(
-                Choice("dual", "Dual: of its elements"),
-                Choice("nodal", "Nodal: of its nodes"),
-            )
-        ),
-    ] = None
-    ncommon: Annotated[
-        int | None,
-        Field(
-            ge=1,
-            le=1000,
-            title="Shared nodes",
-            description="That make two elements adjacent; by default 1.",
-        ),
-    ] = None
-
-    def arguments(self) -> list[str]:
-        valued = self.model_dump(include={"format", "gtype", "ncommon"}, exclude_none=True)
-        words = [word for name, value in valued.items() for word in (f"--{name}", str(value))]
-        words += {None: [], True: ["--directed"], False: ["--undirected"]}[self.directed]
-        return words + ["--bipartite"] * self.bipartite
-
-
 class InfoParams(Params):
     threads: Threads = None
 
@@ -89,6 +50,7 @@ def describe(loaded: LoadedGraph, threads: int | None, workspace: Workspace) -> 
             "weighted": graph.weights is not None,
             "format": loaded.format,
             "notices": list(loaded.notices),
+            "reading": loaded.account,
             "seconds": loaded.seconds,
             "mean_degree": graph.n_arcs / max(1, graph.n_vertices),
             "max_degree": int(degrees.max(initial=0)),
@@ -134,7 +96,7 @@ def report(metrics: Metrics) -> Report:
     article = "A" if metrics["directed"] else "An"
     vertices = counted(metrics["vertices"], "vertex", "vertices")
     edges = counted(metrics["edges"], "edge")
-    origin = "Generated"
+    origin = "Derived" if metrics["format"] == "derived" else "Generated"
     if metrics["format"] in FORMATS:
         origin = f"Read as “{FORMATS[metrics['format']].title}”"
     spread = metrics["degree_distribution"]

@@ -1,7 +1,7 @@
 """What the operations that reorder have in common."""
 
 import re
-from typing import Annotated, Protocol
+from typing import Annotated, Any, Protocol
 
 from pydantic import AfterValidator, Field
 
@@ -16,6 +16,7 @@ from kernels.reorder import ORDERINGS, parse_spec
 from kernels.reorder.context import Context
 from kernels.reorder.spec import OrderingSpec
 from kernels.threads import resolve_threads
+from kernels.workloads.catalog import WORKLOADS, find_workload
 
 Spec = Annotated[str, Field(max_length=500), AfterValidator(lambda text: str(parse_spec(text)))]
 Shuffle = Annotated[
@@ -30,6 +31,8 @@ InDegree = Annotated[
     Field(title="By in-degree", description="For orderings by degree, on a directed graph."),
     Ui(flags=("--in-degree", "-z"), advanced=True),
 ]
+WorkloadName = Annotated[str, AfterValidator(lambda name: find_workload(name).name)]
+WORKLOAD_CHOICES = tuple(Choice(w.name, w.title, w.summary) for w in WORKLOADS.values())
 CHOICES = tuple(
     Choice(str(entry.id), entry.title, entry.summary) for entry in ORDERINGS if not entry.file_named
 )
@@ -65,8 +68,22 @@ def files_of(specs: list[OrderingSpec]) -> list[str]:
     return [name for spec in specs for name in spec.files]
 
 
+def uses_registry(params: Any) -> bool:
+    return any(spec.uses_registry for spec in params.specs())
+
+
+def context_for(params: Any, workspace: Workspace, **more: Any) -> Context:
+    """`params` has threads and a seed."""
+    threads = resolve_threads(params.threads)
+    context = Context(
+        threads, params.seed, locate=workspace.locate, registry=workspace.registry, **more
+    )
+    context.journal.notices = workspace.notices
+    return context
+
+
 def starting_point(
-    graph: Graph, params: OrderingParams, workspace: Workspace
+    graph: Graph, params: OrderingParams, workspace: Workspace, workload: str | None = None
 ) -> tuple[Graph, Context]:
     """The graph to reorder, and the context to do it in."""
     for name in files_of(params.specs()):  # a bad one should fail the run now, not minutes into it
@@ -75,13 +92,14 @@ def starting_point(
     if params.in_degree and not (graph.directed and by_degree):
         why = "no ordering chosen uses degrees" if graph.directed else "the graph is undirected"
         workspace.notices.append(f"Ordering by in-degree changes nothing here: {why}.")
-    threads = resolve_threads(params.threads)
-    context = Context(threads, params.seed, params.in_degree, workspace.locate)
+    context = context_for(
+        params, workspace, in_degree=params.in_degree, workload=workload or "generic"
+    )
     if not params.shuffle:
         return graph, context
     with progress.phase("Shuffling", 0, 0):
         new_to_old = shuffled_range(graph.n_vertices, params.seed, _SHUFFLE_STREAM)
-        return graph.relabelled(new_to_old, threads), context.after(new_to_old)
+        return graph.relabelled(new_to_old, context.threads), context.after(new_to_old)
 
 
 def save_mapping(

@@ -14,7 +14,7 @@ from kernels.graph import Graph
 from kernels.io import LoadedGraph
 from kernels.io.spreadsheet import csv_chunks
 from kernels.io.write import format_table
-from kernels.operations import partition_report
+from kernels.operations import partition_report, topics
 from kernels.operations.base import ArtifactKind, Metrics, Operation, Workspace
 from kernels.operations.metis_options import MetisParams, MetisSeed, metis
 from kernels.operations.parameters import Attachment, Choice, Threads, Ui
@@ -217,6 +217,7 @@ OPERATION = Operation(
     run=run,
     report=partition_report.report,
     findings=partition_report.findings,
+    observations=topics.of_partitions,
     metrics=(*partition_report.METRICS, partition_report.SECONDS),
     artifacts=(PARTS, LABELLED_PARTS, SUBGRAPHS),
     outputs={

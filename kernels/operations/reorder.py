@@ -7,7 +7,7 @@ from pydantic import Field
 from kernels import progress
 from kernels.io import LoadedGraph
 from kernels.locality import measure_locality
-from kernels.operations import orderings
+from kernels.operations import decisions, orderings, topics
 from kernels.operations.base import Metric, Metrics, Operation, Workspace
 from kernels.operations.orderings import (
     BANDWIDTH,
@@ -37,6 +37,11 @@ class ReorderParams(Params):
         Ui(flags=("-o", "--ordering"), choices=CHOICES, free_text=True, attachment=MAPPING_FILE),
     ] = "8"
     shuffle: Shuffle = False
+    workload: Annotated[
+        orderings.WorkloadName | None,
+        Field(description="What the perceptron chooses for; by default, all alike."),
+        Ui(choices=orderings.WORKLOAD_CHOICES, blank="Any", advanced=True),
+    ] = None
     in_degree: InDegree = False
     seed: Seed = 0
     threads: Threads = None
@@ -50,7 +55,9 @@ class ReorderParams(Params):
 
 def run(loaded: LoadedGraph, params: ReorderParams, workspace: Workspace) -> Metrics:
     spec, threads = parse_spec(params.ordering), params.threads
-    start, context = orderings.starting_point(loaded.graph, params, workspace)
+    if params.workload and not spec.uses_registry:
+        workspace.notices.append(f"{spec.title} is the same for every workload.")
+    start, context = orderings.starting_point(loaded.graph, params, workspace, params.workload)
     with progress.phase(f"Ordering with {spec.title}", 0, 0.8):
         result = apply_spec(start, spec, context)
     with progress.phase("Measuring locality", 0.8, 1):
@@ -65,6 +72,7 @@ def run(loaded: LoadedGraph, params: ReorderParams, workspace: Workspace) -> Met
             "relabel_seconds": result.relabel_seconds,
             **measure_locality(result.graph, threads)._asdict(),
             "picture": save_picture(workspace, "after", result.graph, threads),
+            **decisions.stored_decisions(context.journal.take()),
             "before": {
                 **measure_locality(start, threads)._asdict(),
                 "picture": save_picture(workspace, "before", start, threads),
@@ -91,7 +99,10 @@ def report(metrics: Metrics) -> Report:
         ["Lower is more local. To see what that gains in time, compare orderings."],
         [SECONDS.tile(metrics), RELABEL_SECONDS.tile(metrics)]
         + [metric.tile(metrics, f"was {metric.show(before[metric.key])}") for metric in LOCALITY],
-        [Gallery("Adjacency matrix", pictures, note=HOW_TO_READ)],
+        [
+            Gallery("Adjacency matrix", pictures, note=HOW_TO_READ),
+            *decisions.decision_sections(metrics),
+        ],
         {"mapping.lo": "mapping"},
     )
 
@@ -111,6 +122,9 @@ OPERATION = Operation(
     run=run,
     report=report,
     findings=findings,
+    detail=decisions.explain_decision,
+    observations=topics.of_reorder,
+    uses_registry=orderings.uses_registry,
     metrics=(SECONDS, RELABEL_SECONDS, *LOCALITY),
     artifacts=(*MAPPINGS, PICTURE),
     outputs={f"*{kind.suffix}": f"mapping{kind.suffix}" for kind in MAPPINGS},

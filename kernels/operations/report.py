@@ -4,7 +4,7 @@
 `artifact` is the name of one of the run's files.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
@@ -21,6 +21,9 @@ class Cell(NamedTuple):
     series: int | None = None
     artifact: str | None = None
     tone: str = ""  # "good" or "muted"
+    detail: int | None = None
+    """Links to the operation's page of that detail."""
+    run: int | None = None
 
 
 class Picture(NamedTuple):
@@ -83,6 +86,13 @@ class XYChart(Section):
     log_y: bool = False
     lines: bool = False
     reference_y: float | None = None
+    diagonal: bool = False
+    """Whether to draw the line on which x equals y."""
+    steps: bool = False
+    dates: bool = False
+    """Whether x is in seconds since 1970."""
+    front: tuple[tuple[float, float], ...] = ()
+    """The points that no other beats on both axes, to be joined."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +101,8 @@ class RatioHeatmap(Section):
 
     rows: list[str]
     columns: list[str]
-    estimates: list[list[Estimate]]
+    estimates: Sequence[Sequence[Estimate | None]]
+    lower_is_better: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,6 +111,8 @@ class ShareChart(Section):
 
     rows: list[str]
     parts: dict[str, list[float]]
+    part_series: list[int] = field(default_factory=list)
+    """For parts that are kinds, and neither better nor worse."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +139,7 @@ class Heatmap(Section):
     rows: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     step: float = 1
+    signed: bool = False
 
 
 @dataclass(frozen=True)
@@ -152,6 +166,45 @@ class TreeChart(Section):
 
     axis: str
     branches: list[Branch]
+
+
+class Area(NamedTuple):
+    label: str
+    size: int
+    series: int
+    text: str
+    detail: int
+
+
+@dataclass(frozen=True)
+class AreaChart(Section):
+    areas: list[Area]
+
+
+@dataclass(frozen=True)
+class Waterfall(Section):
+    axis: str
+    steps: list[tuple[str, float]]
+    total: str
+
+
+class Dots(NamedTuple):
+    label: str
+    series: int | None
+    middle: float
+    low: float
+    high: float
+    points: list[float]
+    text: str
+
+
+@dataclass(frozen=True)
+class DotChart(Section):
+    """With a `reference`, the values are ratios to it."""
+
+    axis: str
+    rows: list[Dots]
+    reference: float | None = None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from kernels.graph import Graph
 from kernels.io import LoadedGraph
-from kernels.operations import partition_report
+from kernels.operations import partition_report, topics
 from kernels.operations.base import Metrics, Operation, Workspace
 from kernels.operations.metis_options import metis
 from kernels.operations.parameters import Attachment, Params, Threads, Ui
@@ -56,5 +56,6 @@ OPERATION = Operation(
     run=run,
     report=partition_report.report,
     findings=partition_report.findings,
+    observations=topics.of_partitions,
     metrics=partition_report.METRICS,
 )

@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass
 
 from kernels import _csr, progress
+from kernels.adaptive.registry import Registry
 from kernels.dtypes import Int32s
 from kernels.errors import VerificationError
 from kernels.graph import Graph
@@ -41,9 +42,12 @@ def find_order(
     seed: int = 0,
     threads: int | None = None,
     in_degree: bool = False,
+    registry: Registry | None = None,
 ) -> Int32s:
     """Return new_to_old for an ordering such as 8, "rabbit" or "5+8"."""
-    return parse_spec(ordering).compute(graph, Context(resolve_threads(threads), seed, in_degree))
+    return parse_spec(ordering).compute(
+        graph, Context(resolve_threads(threads), seed, in_degree, registry=registry)
+    )
 
 
 def reorder_graph(
@@ -53,9 +57,10 @@ def reorder_graph(
     seed: int = 0,
     threads: int | None = None,
     in_degree: bool = False,
+    registry: Registry | None = None,
 ) -> Reordering:
     """Find an order, apply it, and check that the result is the same graph."""
-    context = Context(resolve_threads(threads), seed, in_degree)
+    context = Context(resolve_threads(threads), seed, in_degree, registry=registry)
     return apply_spec(graph, parse_spec(ordering), context)
 
 

@@ -8,7 +8,7 @@ from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.native.shuffle import shuffled_range
 from kernels.permutation import identity
-from kernels.reorder import corder, degree, graphbrew, leiden, mapped, structural
+from kernels.reorder import adaptive, corder, degree, graphbrew, leiden, mapped, structural
 from kernels.reorder.context import Context, Orderer
 
 
@@ -30,6 +30,10 @@ class Ordering:
     def by_degree(self) -> bool:
         """Whether choosing in-degree over out-degree can change it."""
         return self.id not in (0, 1, 8, 9, 11, 13)
+
+    @property
+    def uses_registry(self) -> bool:
+        return self.id in (12, 14)
 
 
 def _plain(orderer: Orderer, *variants: str) -> Callable[[list[str]], Orderer]:
@@ -118,7 +122,9 @@ ORDERINGS = (
         "graphbrew",
         "GraphBrewOrder",
         "Leiden's communities, largest first, each ordered inside",
-        lambda options: graphbrew.configure(options, _with_defaults),
+        lambda options: graphbrew.configure(
+            options, lambda key: find_ordering(key).id, _with_defaults
+        ),
         forms=graphbrew.FORMS,
         aliases=("graphbreworder",),
     ),
@@ -130,6 +136,15 @@ ORDERINGS = (
         mapped.configure,
         forms=("13:file.lo", "13:file.so"),
         file_named=mapped.file_named,
+    ),
+    Ordering(
+        14,
+        "adaptive",
+        "AdaptiveOrder",
+        "Leiden's communities, each ordered as a trained perceptron chooses",
+        lambda options: adaptive.configure(options, _with_defaults),
+        forms=adaptive.FORMS,
+        aliases=("adaptiveorder",),
     ),
     Ordering(
         15,
@@ -159,6 +174,5 @@ def find_ordering(key: str) -> Ordering:
     return _BY_KEY[key.lower()]
 
 
-def _with_defaults(key: str) -> tuple[int, Orderer]:
-    ordering = find_ordering(key)
-    return ordering.id, ordering.configure([])
+def _with_defaults(id: int) -> Orderer:
+    return find_ordering(str(id)).configure([])

@@ -1,13 +1,15 @@
 """What an ordering is given besides its graph."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from kernels.adaptive.registry import Registry
 from kernels.dtypes import Int32s
 from kernels.graph import Graph
+from kernels.reorder.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,13 @@ class Context:
     """Finds a file that a spec names."""
     file_ids: Int32s | None = None
     """Each vertex's id in the user's graph, if it has been renumbered since."""
+    registry: Registry | None = None
+    """The perceptron's weights; by default, the shipped ones."""
+    workload: str = "generic"
+    journal: Journal = field(default_factory=Journal)
+    place: tuple[int, ...] = ()
+    members: Int32s | None = None
+    """For a community: its vertices' ids in the graph that it is part of."""
 
     def degrees(self, graph: Graph) -> Int32s:
         if self.in_degree and graph.directed:

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from kernels import progress
+from kernels.adaptive.selection import Mode
 from kernels.community import _hubs, leiden
 from kernels.community.leiden import ORDERING_TOLERANCE
 from kernels.dtypes import MAX_VERTICES, Int32s
 from kernels.errors import InputError
 from kernels.graph import Graph
 from kernels.groups import number_by_size
-from kernels.reorder import _rabbit, degree, options
+from kernels.reorder import _rabbit, adaptive, degree, options
 from kernels.reorder.context import Context, Orderer
 from kernels.reorder.per_community import order_by_community, smallest_ordered_alone
 
@@ -24,6 +25,7 @@ _DEFAULT_LIMIT = 30
 class GraphBrewOrder:
     cluster: Callable[["GraphBrewOrder", Graph, Context], Int32s]
     final: Orderer
+    find: adaptive.FindOrderer
     resolution: float | None
     levels: int = 1
     min_size: int | None = None
@@ -38,8 +40,11 @@ class GraphBrewOrder:
         inside = (
             replace(self, levels=self.levels - 1) if min(self.levels, count) > 1 else self.final
         )
+        # The pool is a side show, so what ordering it costs counts too.
+        selector = adaptive.selector_for(graph, membership, Mode.BEST_END_TO_END, context, True)
+        pool = adaptive.Chooser(selector, self.find, is_pool=True)
         with progress.phase(None, 0.6, 1):
-            return order_by_community(graph, membership, min_size, inside, context)
+            return order_by_community(graph, membership, min_size, inside, pool, context)
 
 
 def _by_leiden(settings: GraphBrewOrder, graph: Graph, context: Context) -> Int32s:
@@ -82,22 +87,23 @@ VARIANTS = {
 }
 
 
-def configure(words: list[str], find: Callable[[str], tuple[int, Orderer]]) -> Orderer:
-    """`find` gives the id and the function of an ordering by its id or name."""
+def configure(
+    words: list[str], find_id: Callable[[str], int], find: adaptive.FindOrderer
+) -> Orderer:
 
     def final_ordering(key: str) -> Orderer:
-        ordering_id, orderer = find(key)
-        if ordering_id > _HIGHEST_FINAL_ID:
+        if find_id(key) > _HIGHEST_FINAL_ID:
             raise InputError(
                 f"the final ordering must be one of 0 to {_HIGHEST_FINAL_ID}, not {key}"
             )
-        return orderer
+        return find(find_id(key))
 
     if words and words[0].strip().isdecimal():
         frequency, final, resolution, iterations, passes = options.padded(words, 5)
         return GraphBrewOrder(
             _by_leiden,
             final_ordering(final or "8"),
+            find,
             options.resolution(resolution),
             min_size=max(1, options.whole_number(frequency, "frequency", 10, 0, MAX_VERTICES)),
             iterations=options.whole_number(iterations, "iterations", _DEFAULT_LIMIT),
@@ -108,6 +114,7 @@ def configure(words: list[str], find: Callable[[str], tuple[int, Orderer]]) -> O
     return GraphBrewOrder(
         cluster,
         final_ordering(final or default_final),
+        find,
         options.resolution(resolution),
         levels=options.whole_number(levels, "levels", 1, highest=10),
     )

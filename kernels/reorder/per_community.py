@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from kernels import progress
-from kernels.community import features_of
 from kernels.dtypes import Int32s
 from kernels.graph import Graph
 from kernels.groups import Groups
-from kernels.reorder import degree
 from kernels.reorder.context import Context, Orderer
+from kernels.reorder.journal import POOL
 
 _TASKS_PER_THREAD = 16
 
@@ -24,32 +23,33 @@ def smallest_ordered_alone(n_vertices: int, n_communities: int) -> int:
     return 2 * int(min(2000, max(50, typical)))
 
 
-def order_pool(pool: Graph, context: Context) -> Int32s:
-    """GraphBrew's rules for the pooled small communities, which arrive one after another."""
-    features = features_of(pool)
-    if pool.n_vertices < 100:
-        return degree.sort(pool, context)
-    if features.hub_concentration > 0.5 and features.degree_variation > 1.5:
-        return degree.hub_cluster_dbg(pool, context)
-    if features.hub_concentration > 0.4:
-        return degree.hub_sort(pool, context)
-    return (degree.dbg if features.density > 0.05 else degree.hub_sort_dbg)(pool, context)
-
-
 def order_by_community(
-    graph: Graph, membership: Int32s, min_size: int, inside: Orderer, context: Context
+    graph: Graph,
+    membership: Int32s,
+    min_size: int,
+    inside: Orderer,
+    pool: Orderer,
+    context: Context,
+    pool_first: bool = False,
 ) -> Int32s:
-    """`membership` numbers the communities from the largest. The pool goes last."""
+    """`membership` numbers the communities from the largest. The small ones are ordered as one."""
     groups = Groups(membership, context.threads)
     n_large = int(np.count_nonzero(groups.sizes >= min_size))
     new_to_old = groups.order.copy()
 
     def order(first: int, end: int, orderer: Orderer, threads: int) -> None:
-        subgraph = groups.subgraph(graph, first, end)
-        if subgraph.n_arcs:  # without edges, any order is as good as the current one
-            own = replace(context, threads=threads, seed=context.seed + first, file_ids=None)
-            places = slice(groups.starts[first], groups.starts[end])
-            new_to_old[places] = groups.members(first, end)[orderer(subgraph, own)]
+        subgraph, members = groups.subgraph(graph, first, end), groups.members(first, end)
+        own = replace(
+            context,
+            threads=threads,
+            seed=context.seed + first,
+            file_ids=None,
+            place=(*context.place, first if first < n_large else POOL),
+            members=members,
+        )
+        # Without edges any order is as good as the current one, which only a chooser must record.
+        if subgraph.n_arcs or (orderer is pool and len(members)):
+            new_to_old[groups.starts[first] : groups.starts[end]] = members[orderer(subgraph, own)]
 
     # A community too large to share the threads fairly gets them all.
     n_huge = int(np.count_nonzero(groups.sizes[:n_large] * context.threads > 0.8 * len(membership)))
@@ -61,8 +61,8 @@ def order_by_community(
         range(n_huge, n_large),
         context.threads,
     )
-    order(n_large, len(groups), order_pool, context.threads)
-    return new_to_old
+    order(n_large, len(groups), pool, context.threads)
+    return np.roll(new_to_old, -groups.starts[n_large]) if pool_first else new_to_old
 
 
 def _in_parallel(work: Callable[[int], None], items: range, threads: int) -> None:

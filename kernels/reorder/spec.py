@@ -41,6 +41,10 @@ class OrderingSpec:
         return all(step.ordering.id == 0 for step in self.steps)
 
     @property
+    def uses_registry(self) -> bool:
+        return any(step.ordering.uses_registry for step in self.steps)
+
+    @property
     def files(self) -> list[str]:
         """The names of the files that it reads."""
         return [s.ordering.file_named([*s.options]) for s in self.steps if s.ordering.file_named]

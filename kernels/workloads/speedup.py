@@ -21,13 +21,17 @@ class Speedup(NamedTuple):
         return self.low is None or self.high is None or self.low <= 1 <= self.high
 
 
+def student_factor(degrees_of_freedom: int) -> float:
+    from scipy.special import stdtrit  # slow to import, and only timed runs need it
+
+    return float(stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2))
+
+
 def estimate_speedup(baseline: Sequence[float], contender: Sequence[float]) -> Speedup:
     """The trimmed mean of the pairs' log ratios, with Tukey and McLaughlin's interval.
 
     Pairing cancels slow drift of the host, and trimming discards trials that were interrupted.
     """
-    from scipy.special import stdtrit  # slow to import, and only timed runs need it
-
     ratios = np.sort(np.log(np.divide(baseline, contender)))
     count, cut = len(ratios), int(_TRIMMED_SHARE * len(ratios))
     kept = ratios[cut : count - cut]
@@ -36,7 +40,7 @@ def estimate_speedup(baseline: Sequence[float], contender: Sequence[float]) -> S
         return Speedup(math.exp(centre), None, None)
     winsorised_squares = np.clip(ratios, kept[0], kept[-1]).var() * count
     error = math.sqrt(winsorised_squares / (len(kept) * (len(kept) - 1)))
-    margin = float(stdtrit(len(kept) - 1, (1 + CONFIDENCE) / 2)) * error
+    margin = student_factor(len(kept) - 1) * error
     return Speedup(math.exp(centre), math.exp(centre - margin), math.exp(centre + margin))
 
 

@@ -1,0 +1,193 @@
+"""What the perceptron sees of a graph or a community: GraphBrew's features, and our probes."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kernels.adaptive import _probes
+from kernels.community import features_of
+from kernels.community.quality import degree_spread
+from kernels.dtypes import Int32s
+from kernels.graph import Graph
+from kernels.workloads.cache_model import modelled_caches
+
+_EVERY_PAIR = 1 << 40
+_MOST_REPLAYED_ARCS = 1 << 21
+
+
+@dataclass(frozen=True)
+class Features:
+    nodes: int = 0
+    edges: int = 0
+    density: float = 0.0
+    avg_degree: float = 0.0
+    degree_variance: float = 0.0
+    """The degrees' standard deviation over their mean, despite GraphBrew's name for it."""
+    hub_concentration: float = 0.0
+    modularity: float = 0.0
+    clustering_coeff: float = 0.0
+    avg_path_length: float = 0.0
+    diameter: float = 0.0
+    community_count: float = 0.0
+    reorder_time: float = 0.0
+    packing_factor: float = 0.0
+    forward_edge_fraction: float = 0.0
+    working_set_ratio: float = 0.0
+    # The rest are ours.
+    log_gap: float = 0.0
+    miss_l1: float = 0.0
+    miss_l2: float = 0.0
+    degree_churn: float = 0.0
+    """How often a row's length differs from the last, which the branch predictor pays for."""
+    ball_closure: float = 0.0
+    ball_depth: float = 0.0
+    l1_ratio: float = 0.0
+    """A score for each vertex, over the size of that cache."""
+    l2_ratio: float = 0.0
+    l3_ratio: float = 0.0
+
+
+def graph_features(graph: Graph, quick: bool = False) -> Features:
+    """From evenly spaced vertices. `quick` takes fewer, and samples their wedges."""
+    n, arcs = graph.n_vertices, graph.n_arcs
+    if n < 10 or arcs == 0:
+        return Features(n, arcs)
+    sample = _evenly_spaced(n, min(2000, 200 + n // 50) if quick else 10_000)
+    degrees = graph.indptr[sample + 1] - graph.indptr[sample]
+    variance, hub = degree_spread(degrees)
+    probed = slice(None, None, 4) if quick else slice(1000)
+    clustering = 0.0
+    if len(sample) >= 100 and (wedges := degrees[probed] * (degrees[probed] - 1.0)).any():
+        is_counted = degrees[probed] <= 100
+        shares = _probes.closed_shares(
+            graph, sample[probed][is_counted], 2 if quick else _EVERY_PAIR
+        )
+        clustering = float(shares @ wedges[is_counted] / wedges.sum())
+    return Features(
+        nodes=n,
+        edges=arcs,
+        density=arcs / (n * (n - 1)),
+        avg_degree=arcs / n,
+        degree_variance=variance,
+        hub_concentration=hub,
+        modularity=min(0.9, 1.5 * clustering),
+        clustering_coeff=clustering,
+        packing_factor=_packing(graph, sample[degrees >= 2][:50], None),
+        forward_edge_fraction=_forward_share(graph, 50 if quick else 2000),
+        **_probe(graph),
+    )
+
+
+def community_features(subgraph: Graph, members: Int32s, modularity: float) -> Features:
+    """`members` are its vertices' ids in the whole graph, whose `modularity` this is."""
+    n, basic = subgraph.n_vertices, features_of(subgraph)
+    by_degree = np.argsort(-subgraph.degrees(), kind="stable")[:200].astype(np.int32)
+    clustering, path, count = basic.density, 1.5 if basic.density > 0.1 else math.log2(n + 1), 1
+    diameter = 2 * path
+    if n >= 1000:
+        degrees = np.diff(subgraph.indptr)[top := by_degree[:50]]
+        shares = _probes.closed_shares(
+            subgraph, top[(degrees >= 2) & (degrees <= 500)], _EVERY_PAIR
+        )
+        reached, total, diameter = _probes.distances_from(subgraph, top[0])
+        clustering, path = float(shares.sum()) / max(1, len(shares)), total / max(1, reached)
+        count += reached < n - 1
+    return Features(
+        nodes=n,
+        edges=subgraph.n_arcs // 2,
+        density=basic.density,
+        avg_degree=basic.mean_degree,
+        degree_variance=basic.degree_variation,
+        hub_concentration=basic.hub_concentration,
+        modularity=modularity,
+        clustering_coeff=clustering,
+        avg_path_length=path,
+        diameter=diameter,
+        community_count=count,
+        packing_factor=_packing(subgraph, by_degree[: max(1, n // 10)], members),
+        forward_edge_fraction=_forward_share(subgraph, 2000, members),
+        **_probe(subgraph),
+    )
+
+
+def graph_class(features: Features) -> str:
+    modularity, variance = features.modularity, features.degree_variance
+    rules = {
+        "road": modularity < 0.1 and variance < 0.5 and features.avg_degree < 10,
+        "social": modularity > 0.3 and variance > 0.8,
+        "web": features.hub_concentration > 0.5 and variance > 1,
+        "powerlaw": variance > 1.5 and modularity < 0.3,
+        "uniform": variance < 0.5 and features.hub_concentration < 0.3 and modularity < 0.1,
+    }
+    return next((name for name, holds in rules.items() if holds), "generic")
+
+
+def centroid_of(whole: Features, community: Features | None = None) -> list[float]:
+    own = community or whole
+    position = (
+        whole.modularity,
+        whole.degree_variance / 5,
+        whole.hub_concentration,
+        own.avg_degree / 100,
+        own.clustering_coeff,
+        (math.log10(whole.nodes + 1) - 3) / 7,
+        (math.log10(whole.edges + 1) - 3) / 9,
+    )
+    return [min(1.0, max(0.0, value)) for value in position]
+
+
+def _evenly_spaced(n: int, most: int) -> Int32s:
+    count = min(n, most)
+    return (np.arange(count) * n // max(1, count)).astype(np.int32)
+
+
+def _arcs_from(graph: Graph, vertices: Int32s, ids: Int32s | None) -> tuple[Any, Any]:
+    starts = graph.indptr[vertices]
+    degrees = graph.indptr[vertices + 1] - starts
+    places = np.arange(degrees.sum()) + np.repeat(starts - (degrees.cumsum() - degrees), degrees)
+    tails, heads = np.repeat(vertices, degrees), graph.indices[places]
+    return (tails, heads) if ids is None else (ids[tails], ids[heads])
+
+
+def _packing(graph: Graph, vertices: Int32s, ids: Int32s | None) -> float:
+    tails, heads = _arcs_from(graph, vertices, ids)
+    is_near = np.abs(tails - heads) <= max(64, graph.n_vertices // 100)
+    return int(np.count_nonzero(is_near)) / max(1, len(tails))
+
+
+def _forward_share(graph: Graph, most: int, ids: Int32s | None = None) -> float:
+    tails, heads = _arcs_from(graph, _evenly_spaced(graph.n_vertices, most), ids)
+    return int(np.count_nonzero(tails < heads)) / len(tails) if len(tails) else 0.5
+
+
+def _probe(graph: Graph) -> dict[str, Any]:
+    """Sized so that they cost about one PageRank iteration, whatever the graph."""
+    n, n_arcs = graph.n_vertices, graph.n_arcs
+    sizes = [cache.bytes for cache in modelled_caches()]
+    l1, l2, l3 = [*sizes, sizes[-1], sizes[-1]][:3]
+    found = {"l1_ratio": 4 * n / l1, "l2_ratio": 4 * n / l2, "l3_ratio": 4 * n / l3}
+    found["working_set_ratio"] = (graph.csr_bytes + 8 * n) / l3
+    if n_arcs == 0:
+        return found
+
+    def rows_at(count: int) -> Int32s:
+        """Spread over the arcs and not the vertices, as the time is."""
+        arcs = (2 * np.arange(count) + 1) * n_arcs // (2 * count)
+        return (np.searchsorted(graph.indptr, arcs, side="right") - 1).astype(np.int32)
+
+    # A cache larger than the scores behaves as one that just holds them, and is quicker to fill.
+    bits = [min((size // 64).bit_length() - 1, (n // 16).bit_length()) for size in (l1, l2)]
+    per_run = min(n_arcs // 6, _MOST_REPLAYED_ARCS) // 8 + 1
+    arcs, near, far, gaps, rows, changes = _probes.replay_rows(graph, rows_at(8), per_run, *bits)
+    seeds = rows_at(min(64, 4 + n_arcs // 40_000))
+    followed, closed, depths = _probes.grow_balls(graph, seeds)
+    return found | {
+        "log_gap": gaps / arcs,
+        "miss_l1": near / arcs,
+        "miss_l2": far / arcs,
+        "degree_churn": changes / rows,
+        "ball_closure": closed / max(1, followed),
+        "ball_depth": depths / len(seeds),
+    }

@@ -1,0 +1,69 @@
+"""The perceptron's inputs, under the keys that their weights have in a weights file."""
+
+import math
+
+from kernels.adaptive.features import Features
+
+_CONVERGING = ("pr", "sssp")
+
+
+def graphbrew_inputs(f: Features, workload: str) -> dict[str, float]:
+    log_nodes, log_ratio = math.log10(f.nodes + 1), math.log2(f.working_set_ratio + 1)
+    return {
+        "bias": 1.0,
+        "w_modularity": f.modularity,
+        "w_log_nodes": log_nodes,
+        "w_log_edges": math.log10(f.edges + 1),
+        "w_density": f.density,
+        "w_avg_degree": f.avg_degree / 100,
+        "w_degree_variance": f.degree_variance,
+        "w_hub_concentration": f.hub_concentration,
+        "w_clustering_coeff": f.clustering_coeff,
+        "w_avg_path_length": f.avg_path_length / 10,
+        "w_diameter": f.diameter / 50,
+        "w_community_count": math.log10(f.community_count + 1),
+        "w_packing_factor": f.packing_factor,
+        "w_forward_edge_fraction": f.forward_edge_fraction,
+        "w_working_set_ratio": log_ratio,
+        "w_dv_x_hub": f.degree_variance * f.hub_concentration,
+        "w_mod_x_logn": f.modularity * log_nodes,
+        "w_pf_x_wsr": f.packing_factor * log_ratio,
+        "cache_l1_impact": 0.5,
+        "cache_l2_impact": 0.3,
+        "cache_l3_impact": 0.2,
+        "cache_dram_penalty": 1.0,
+        "w_reorder_time": f.reorder_time,
+        "w_fef_convergence": f.forward_edge_fraction * (workload in _CONVERGING),
+    }
+
+
+def probe_inputs(f: Features) -> dict[str, float]:
+    """Each lies between 0 and about 1, so that no graph is far outside what was trained on."""
+    branching = f.degree_churn * 4 / (4 + f.avg_degree)
+    return {
+        "w_miss_l1": f.miss_l1,
+        "w_miss_l2": f.miss_l2,
+        "w_branching": branching,
+    }
+
+
+def inputs_of(features: Features, workload: str = "generic") -> dict[str, float]:
+    return graphbrew_inputs(features, workload) | probe_inputs(features)
+
+
+KEYS = tuple(inputs_of(Features()))
+TITLES = {
+    "bias": "Bias",
+    "w_degree_variance": "Degree variation",
+    "w_dv_x_hub": "Variation × hubs",
+    "w_mod_x_logn": "Modularity × size",
+    "w_pf_x_wsr": "Packing × working set",
+    "w_fef_convergence": "Convergence",
+    "w_miss_l1": "L1 misses",
+    "w_miss_l2": "L2 misses",
+    "w_branching": "Uneven short rows",
+}
+
+
+def title_of(key: str) -> str:
+    return TITLES.get(key) or key.removeprefix("w_").replace("_", " ").capitalize()

@@ -1,0 +1,145 @@
+"""A registry: types of graph, and files of weights, held as GraphBrew lays them out."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from kernels.adaptive.inputs import KEYS
+from kernels.dtypes import Float64s
+from kernels.errors import InputError
+from kernels.io.source import quoted
+
+ALGORITHMS = (
+    "ORIGINAL", "RANDOM", "SORT", "HUBSORT", "HUBCLUSTER", "DBG", "HUBSORTDBG", "HUBCLUSTERDBG",
+    "RABBITORDER", "GORDER", "CORDER", "RCM", "GraphBrewOrder",
+)  # fmt: skip
+"""By id. AdaptiveOrder chooses among all but the last."""
+FILE_NAME = re.compile(r"type_[0-9]{1,6}/[a-z_]{1,20}|perceptron_weights_[a-z]{1,20}")
+_IDS = {name.upper(): id for id, name in enumerate(ALGORITHMS)} | {"RCMORDER": 11}
+_GROUPS = ("benchmark_weights", "cost_weights")
+_LARGEST = 1e12
+
+
+def algorithm_id(name: str) -> int | None:
+    """Of a name such as RABBITORDER_csr, or None for an ordering that is no candidate."""
+    by_number = {str(id): id for id in range(len(ALGORITHMS))}
+    return by_number.get(name, _IDS.get(name.partition("_")[0].upper()))
+
+
+@dataclass(frozen=True)
+class Weights:
+    """One file. Of an algorithm's variants, the one with the highest bias stands for it."""
+
+    source: str
+    entries: dict[int, dict[str, Any]]
+
+    @classmethod
+    def parse(cls, source: str, content: Any) -> "Weights":
+        entries: dict[int, dict[str, Any]] = {}
+        for name, entry in _object(content, source).items():
+            if name.startswith("_") or (id := algorithm_id(name)) is None:
+                continue
+            _check_entry(entry, f"{source}: {name[:40]}")
+            if id not in entries or entry.get("bias", 0) > entries[id].get("bias", 0):
+                entries[id] = entry
+        if not entries:
+            raise InputError(f"{source}: it names no ordering, such as ORIGINAL or DBG")
+        return cls(source, dict(sorted(entries.items())))
+
+    @cached_property
+    def _matrix(self) -> Float64s:
+        return np.array(
+            [[entry.get(key, 0) for key in KEYS] for entry in self.entries.values()], float
+        )
+
+    def scores(self, inputs: dict[str, float], workload: str) -> dict[int, float]:
+        sums = (self._matrix @ np.array([inputs[key] for key in KEYS])).tolist()
+        return {
+            id: s * self.multiplier(id, workload) for id, s in zip(self.entries, sums, strict=True)
+        }
+
+    def multiplier(self, id: int, workload: str) -> float:
+        return float(self.entries[id].get("benchmark_weights", {}).get(workload, 1))
+
+    def metadata(self, id: int, key: str, default: float) -> float:
+        return float(self.entries[id].get("_metadata", {}).get(key, default))
+
+    @property
+    def predicts_speedup(self) -> bool:
+        """Whether scores are logarithms of speedups, as our training makes them."""
+        return all(self.metadata(id, "score_is_log_speedup", 0) for id in self.entries)
+
+
+class Registry:
+    """`content` has "types", by name, and "files", by their paths without .json."""
+
+    def __init__(self, content: Any, label: str = "") -> None:
+        self.content, self.label = _object(content, "the registry"), label
+        self.centroids = {
+            name: _centroid(name, entry)
+            for name, entry in _object(self.content.get("types"), "types").items()
+            if not name.startswith("_")
+        }
+        self.files = {}
+        for name, entries in _object(self.content.get("files"), "files").items():
+            if not FILE_NAME.fullmatch(name):
+                raise InputError(f"{quoted(name)} is not named like type_0/weights or type_0/pr")
+            self.files[name] = Weights.parse(f"{name}.json", entries)
+
+    def nearest(self, position: list[float]) -> tuple[str, float] | tuple[None, None]:
+        distances = {name: math.dist(position, c) for name, c in self.centroids.items()}
+        return min(distances.items(), key=lambda item: item[1], default=(None, None))
+
+    def find_weights(
+        self, type_name: str | None, graph_class: str, workload: str
+    ) -> Weights | None:
+        names = (
+            f"{type_name}/{workload}",
+            f"type_0/{workload}",
+            f"{type_name}/weights",
+            f"perceptron_weights_{graph_class}",
+            "type_0/weights",
+        )
+        return next((self.files[name] for name in names if name in self.files), None)
+
+
+def _object(value: Any, where: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{where} must be a JSON object")
+    return value
+
+
+def _check_number(value: Any, where: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < _LARGEST:
+        raise InputError(f"{where} must be a finite number below 10¹², not {quoted(str(value))}")
+
+
+def _centroid(name: str, entry: Any) -> list[float]:
+    if not re.fullmatch(r"type_[0-9]{1,6}", name):
+        raise InputError(f"the type {quoted(name)} is not named like type_0")
+    centroid = _object(entry, name).get("centroid")
+    if not isinstance(centroid, list) or len(centroid) != 7:
+        raise InputError(f"{name}.centroid must be a list of 7 numbers")
+    for index, value in enumerate(centroid):
+        _check_number(value, f"{name}.centroid[{index}]")
+    return centroid
+
+
+def _check_entry(entry: Any, where: str) -> None:
+    for key, value in _object(entry, where).items():
+        if key in _GROUPS:
+            for name, number in _object(value, f"{where}.{key}").items():
+                _check_number(number, f"{where}.{key}.{name[:40]}")
+        elif key == "_metadata":
+            for name in ("avg_speedup", "avg_reorder_time", "score_is_log_speedup"):
+                _check_number(
+                    _object(value, f"{where}.{key}").get(name, 0), f"{where}.{key}.{name}"
+                )
+        elif key in KEYS:
+            _check_number(value, f"{where}.{key}")
+        elif not key.startswith("_"):
+            raise InputError(f"{where}.{key[:40]} is not a weight that the perceptron has")

@@ -1,0 +1,105 @@
+"""Choose an ordering for one community or one graph, as GraphBrew specifies it."""
+
+import math
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+
+from kernels.adaptive.features import Features, centroid_of, graph_class
+from kernels.adaptive.inputs import inputs_of
+from kernels.adaptive.registry import Registry, Weights
+from kernels.adaptive.registry_files import default_registry, override_weights
+
+FARTHEST_TYPE = 1.5
+LEAST_MARGIN = 0.05
+ORIGINAL, SORT, LAST_CANDIDATE = 0, 2, 11
+GUARDS = {
+    "edgeless": "It has no edges inside",
+    "tiny pool": "A pool of under 100 vertices is sorted by degree",
+    "small": "It is too small to choose for",
+    "no registry": "The registry has no types",
+    "distance": f"No type lies within {FARTHEST_TYPE}",
+    "margin": f"No ordering scores {LEAST_MARGIN} above Original",
+}
+
+
+class Mode(IntEnum):
+    FASTEST_REORDER = 0
+    FASTEST_EXECUTION = 1
+    BEST_END_TO_END = 2
+    BEST_AMORTISATION = 3
+
+
+@dataclass(frozen=True)
+class Decision:
+    features: Features
+    winner: int = ORIGINAL
+    guard: str | None = None
+    """A key of `GUARDS`, if a rule and not the scores made the choice."""
+    type: str | None = None
+    distance: float | None = None
+    weights: Weights | None = None
+    scores: dict[int, float] = field(default_factory=dict)
+    """What the mode maximises, for each candidate that could win."""
+    margin: float | None = None
+    """The best other score over Original's."""
+
+
+@dataclass(frozen=True)
+class Selector:
+    """Holds what is the same for every community of one graph."""
+
+    whole: Features
+    registry: Registry
+    workload: str = "generic"
+    mode: Mode = Mode.FASTEST_EXECUTION
+    smallest: int = 50
+    override: Weights | None = field(default_factory=override_weights)
+
+    def match(self, features: Features) -> Decision:
+        """The nearest type and its weights, with any guard that rules out scoring."""
+        if features.edges == 0:
+            return Decision(features, guard="edgeless")
+        if features.nodes < self.smallest:
+            return Decision(features, guard="small")
+        name, distance = self.registry.nearest(centroid_of(self.whole, features))
+        matched = Decision(features, type=name, distance=distance)
+        if self.mode != Mode.FASTEST_REORDER and (distance is None or distance > FARTHEST_TYPE):
+            return replace(matched, guard="no registry" if distance is None else "distance")
+        lookup = name, graph_class(self.whole), self.workload
+        weights = self.override or self.registry.find_weights(*lookup)
+        return replace(matched, weights=weights or default_registry().find_weights(*lookup))
+
+    def choose(self, features: Features) -> Decision:
+        decision = self.match(features)
+        if decision.weights is None:
+            return decision
+        scores = {
+            id: score
+            for id, score in self._scores(decision.weights, features).items()
+            if id <= LAST_CANDIDATE
+        }
+        winner = max(scores, key=lambda id: (scores[id], -id), default=ORIGINAL)
+        others = [score for id, score in scores.items() if id != ORIGINAL]
+        margin = max(others) - scores[ORIGINAL] if others and ORIGINAL in scores else None
+        decision = replace(decision, winner=winner, scores=scores, margin=margin)
+        is_narrow = margin is not None and margin < LEAST_MARGIN - 1e-12
+        if self.mode == Mode.FASTEST_EXECUTION and winner != ORIGINAL and is_narrow:
+            return replace(decision, winner=ORIGINAL, guard="margin")
+        return decision
+
+    def _scores(self, weights: Weights, features: Features) -> dict[int, float]:
+        speed = {id: entry.get("w_reorder_time", 0.0) for id, entry in weights.entries.items()}
+        if self.mode == Mode.FASTEST_REORDER:
+            return {id: value for id, value in speed.items() if id != ORIGINAL}
+        if self.mode == Mode.BEST_AMORTISATION:
+            payoffs = {id: _runs_to_amortise(weights, id) for id in speed if id != ORIGINAL}
+            return {id: -runs for id, runs in payoffs.items() if runs < math.inf}
+        scores = weights.scores(inputs_of(features, self.workload), self.workload)
+        penalty = 2 * (self.mode == Mode.BEST_END_TO_END)
+        return {id: score + penalty * speed[id] for id, score in scores.items()}
+
+
+def _runs_to_amortise(weights: Weights, id: int) -> float:
+    speedup = weights.metadata(id, "avg_speedup", 1)
+    seconds = weights.metadata(id, "avg_reorder_time", 0)
+    return seconds * speedup / (speedup - 1) if speedup > 1 else math.inf
