@@ -1,12 +1,13 @@
-"""Jobs are a record of what happened, so the admin can look, cancel and delete, but not edit."""
+"""Jobs are a record of what happened, so the admin can look and cancel, but not edit."""
 
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 
-from jobs.models import ApiToken, Artifact, Graph, Run, Shard, Worker
+from jobs.models import ApiToken, Artifact, Graph, Run, Shard, Training, WeightRegistry, Worker
 from kernels.wording import counted
 
 admin.site.site_header = admin.site.site_title = "GraphBrew admin"
@@ -15,10 +16,13 @@ admin.site.site_header = admin.site.site_title = "GraphBrew admin"
 class _RecordAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     editable: tuple[str, ...] = ()
     # Stored files have no public address, so the admin must not link to them.
-    exclude = ("upload", "stored", "file", "inputs")
+    exclude = ("upload", "stored", "file", "inputs", "content", "report")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.model is ApiToken  # the pages have a trash, which this would bypass
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         hidden = (*self.editable, *self.exclude, "digest")
@@ -73,3 +77,19 @@ class ApiTokenAdmin(_RecordAdmin):
 @admin.register(Worker)
 class WorkerAdmin(_RecordAdmin):
     list_display = ("name", "seen_at")
+
+
+@admin.register(Training)
+class TrainingAdmin(_JobAdmin):
+    list_display = ("__str__", "state", "owner", "created_at")
+
+
+@admin.register(WeightRegistry)
+class WeightRegistryAdmin(_RecordAdmin):
+    list_display = ("__str__", "origin", "author", "is_active", "created_at")
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def view_on_site(self, registry: WeightRegistry) -> str:
+        return reverse("registry", args=[registry.pk])

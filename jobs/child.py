@@ -5,6 +5,7 @@ import json
 import os
 import resource
 import sys
+import tempfile
 import threading
 import time
 from pathlib import Path
@@ -12,12 +13,15 @@ from typing import Any, TextIO
 
 from jobs.protocol import STORED_GRAPH_FILE, Request, Result, SavedFile
 from kernels import progress
+from kernels.adaptive import Registry
+from kernels.adaptive.evaluation import train
+from kernels.adaptive.samples import Sample
 from kernels.errors import GraphBrewError, InputError
 from kernels.io import LoadedGraph, load_graph
 from kernels.io.output import write_atomically
 from kernels.io.stored import open_stored, save_stored
-from kernels.operations import find_operation
-from kernels.operations.base import ArtifactKind, Content, Workspace
+from kernels.operations import convert, find_operation
+from kernels.operations.base import ArtifactKind, Content, Operation, Workspace
 from kernels.threads import resolve_threads
 from kernels.wording import byte_size
 
@@ -60,25 +64,43 @@ class _Channel:
             self.send(phase=phase, progress=fraction)
 
 
+def _train(request: Request) -> Result:
+    with progress.phase("Fitting, and judging on held-out graphs"):
+        samples = [Sample.from_json(line) for line in request["samples"]]
+        registry, report = train(samples, Registry(**request["registry"]))
+    metrics = {"content": registry.content, "report": report}
+    return Result(metrics=metrics, files=[], graph_hash=None, threads=1, peak_memory=_peak_memory())
+
+
+def _load(request: Request, operation: Operation[Any], params: Any, folder: _Folder) -> LoadedGraph:
+    if operation.make_graph:
+        return operation.make_graph(params)
+    if upload := request.get("upload"):
+        loaded = load_graph(
+            upload["path"], name=upload["name"], **upload["params"], **params.reading()
+        )
+        folder.notices += loaded.notices
+        return loaded
+    started, stored = time.perf_counter(), request["stored"]
+    graph = open_stored(Path(stored["path"]))
+    if "selection" in request:
+        graph = convert.select(graph, convert.ConvertParams.parse(request["selection"]), folder)
+        return LoadedGraph(graph, "derived", seconds=time.perf_counter() - started)
+    return LoadedGraph(
+        graph, stored["format"], tuple(stored["notices"]), stored["seconds"], stored["account"]
+    )
+
+
 def carry_out(request: Request) -> Result:
+    if "samples" in request:
+        return _train(request)
     operation = find_operation(request["operation"])
     params = operation.params.parse(request["params"])
     folder = _Folder(Path(request["folder"]), request["inputs"])
+    folder.registry = Registry(**request["registry"]) if "registry" in request else None
     graph_hash, loading_share = None, 0.8 if request.get("keep_graph") else 0.0
     with progress.phase("Loading the graph", 0, loading_share):
-        if stored := request.get("stored"):
-            graph = open_stored(Path(stored["path"]))
-            loaded = LoadedGraph(
-                graph, stored["format"], tuple(stored["notices"]), stored["seconds"]
-            )
-        elif operation.make_graph:
-            loaded = operation.make_graph(params)
-        else:
-            upload = request["upload"]
-            loaded = load_graph(
-                upload["path"], name=upload["name"], **upload["params"], **params.reading()
-            )
-            folder.notices += loaded.notices
+        loaded = _load(request, operation, params, folder)
     with progress.phase(operation.title, loading_share, 1):
         folder.shard_results = request.get("shard_results", [])
         if operation.sharding and "shard" in request:
@@ -126,11 +148,14 @@ def main() -> None:
     request: Request = json.loads(sys.stdin.readline())
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _limit_memory(request["memory_limit"])
+    tempfile.tempdir = request["folder"]  # which the worker removes, however this process ends
     try:
         with progress.watch(channel.report):
             channel.send(result=carry_out(request))
     except GraphBrewError as error:
-        channel.send(error=str(error))
+        channel.send(error=str(error).replace(request["folder"] + os.sep, "").replace("\0", ""))
+    except OSError as error:
+        channel.send(error=f"Its files could not be read or written: {error.strerror}.")
     except MemoryError:
         limit = byte_size(request["memory_limit"])
         channel.send(error=f"It ran out of memory: the limit for one job is {limit}.")

@@ -20,6 +20,12 @@ class StoredGraph(TypedDict):
     format: str
     notices: list[str]
     seconds: float
+    account: dict[str, str]
+
+
+class Weights(TypedDict):
+    content: dict[str, Any]
+    label: str
 
 
 class Request(TypedDict):
@@ -34,6 +40,11 @@ class Request(TypedDict):
     shard: NotRequired[int]
     """Compute only this shard of the run."""
     shard_results: NotRequired[list[dict[str, Any]]]
+    registry: NotRequired[Weights]
+    samples: NotRequired[list[str]]
+    """Train on these, instead of running an operation."""
+    selection: NotRequired[dict[str, Any]]
+    """The order or part of the stored graph that is the graph to work on."""
     keep_graph: NotRequired[bool]
     upload: NotRequired[Upload]
     stored: NotRequired[StoredGraph]

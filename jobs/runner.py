@@ -35,6 +35,10 @@ class JobFailedError(Exception):
     """The message is for the user."""
 
 
+class JobKilledError(JobFailedError):
+    """Its process was killed from outside, so another try may succeed."""
+
+
 class JobStoppedError(Exception):
     """The heartbeat said to stop."""
 
@@ -48,13 +52,17 @@ def run_in_child(
             assert child.stdin is not None
             assert child.stdout is not None
             with suppress(BrokenPipeError):  # it died at once, which is explained below
-                os.write(child.stdin.fileno(), json.dumps(request).encode() + b"\n")
+                unsent = memoryview(json.dumps(request).encode() + b"\n")
+                while unsent:
+                    unsent = unsent[os.write(child.stdin.fileno(), unsent) :]
             outcome = _watch(child.stdout, heartbeat, time_limit)
             if outcome is None:
                 child.wait()
                 errors.seek(0)
                 output = errors.read().decode(errors="replace")
                 logger.error("A job's process ended with %s:\n%s", child.returncode, output)
+                if child.returncode == -signal.SIGKILL:
+                    raise JobKilledError("Its process was killed")
                 raise JobFailedError(_explain_death(child.returncode, output, request))
         finally:
             child.kill()
@@ -117,8 +125,6 @@ def _explain_death(status: int, output: str, request: Request) -> str:
         return (
             f"It ran out of memory: the limit for one job is {byte_size(request['memory_limit'])}."
         )
-    if status == -signal.SIGKILL:
-        return "Its process was killed, most likely because the machine ran out of memory."
     if status < 0:
         return (
             f"The kernel crashed ({signal.strsignal(-status)}). The worker's log has the details."

@@ -1,23 +1,15 @@
-"""The Celery side of a worker: one task, which only says "look at the queue", and the sweeper."""
+"""The Celery side of a worker: one task, which only says "look at the queue", and its sweeper."""
 
-import logging
-import os
 import threading
 from typing import Any
 
 from celery import signals
-from django.conf import settings
-from django.db import close_old_connections
-from django.utils import timezone
 
+from jobs import sweeper
 from jobs.celery import WORK_TASK, app
-from jobs.execution import next_job, shutting_down, work_until_idle
-from jobs.models import Worker
+from jobs.execution import shutting_down, work_until_idle
+from jobs.queue import next_job
 from jobs.submit import nudge_workers
-from jobs.sweeper import requeue_lost_jobs
-from kernels.host import describe_host
-
-logger = logging.getLogger(__name__)
 
 _working = threading.Lock()
 
@@ -30,7 +22,12 @@ def work() -> None:
 
 @signals.worker_ready.connect
 def _start_sweeping(**_: Any) -> None:
-    threading.Thread(target=_sweep_until_shutdown, name="sweeper", daemon=True).start()
+    arguments = (
+        shutting_down,
+        lambda: not _working.locked() and next_job() and nudge_workers(),
+        False,
+    )
+    threading.Thread(target=sweeper.sweep_until, args=arguments, daemon=True).start()
 
 
 @signals.worker_shutting_down.connect
@@ -40,23 +37,9 @@ def _stop_current_job(**_: Any) -> None:
 
 @signals.worker_shutdown.connect
 def _sign_off(**_: Any) -> None:
-    Worker.objects.filter(name=_worker_name()).delete()
+    sweeper.sign_off()
 
 
-def _worker_name() -> str:
-    return f"{describe_host().name}:{os.getpid()}"
-
-
-def _sweep_until_shutdown() -> None:
-    while not shutting_down.is_set():
-        try:
-            close_old_connections()
-            Worker.objects.update_or_create(
-                name=_worker_name(), defaults={"seen_at": timezone.now()}
-            )
-            requeue_lost_jobs()
-            if not _working.locked() and next_job():
-                nudge_workers()
-        except Exception:
-            logger.exception("A sweep failed; the next one will try again.")
-        shutting_down.wait(settings.JOB_LOST_AFTER_SECONDS / 6)
+@signals.setup_logging.connect
+def _keep_djangos_logging(**_: Any) -> None:
+    """Having a receiver is what stops Celery from setting up its own."""

@@ -1,22 +1,43 @@
+from jobs.models.blob import Blob
 from jobs.models.graph import Graph
 from jobs.models.job import Job, State
-from jobs.models.results import Artifact, Finding
-from jobs.models.run import Run
+from jobs.models.registry import Activation, Training, WeightRegistry
+from jobs.models.results import Artifact, Finding, MetricValue, Result
+from jobs.models.run import Run, SavedComparison, Sweep, Tag
 from jobs.models.shard import Shard
+from jobs.models.team import Invitation, SignInFailure
 from jobs.models.token import ApiToken
 from jobs.models.worker import Worker
 
-JOB_MODELS: tuple[type[Graph], type[Shard], type[Run]] = (Graph, Shard, Run)
+AnyJob = Graph | Shard | Run | Training
+JOB_MODELS: tuple[type[Graph], type[Shard], type[Run], type[Training]] = (
+    Graph,
+    Shard,
+    Run,
+    Training,
+)
 
 __all__ = [
     "JOB_MODELS",
+    "Activation",
+    "AnyJob",
     "ApiToken",
     "Artifact",
+    "Blob",
     "Finding",
     "Graph",
+    "Invitation",
     "Job",
+    "MetricValue",
+    "Result",
     "Run",
+    "SavedComparison",
     "Shard",
+    "SignInFailure",
     "State",
+    "Sweep",
+    "Tag",
+    "Training",
+    "WeightRegistry",
     "Worker",
 ]

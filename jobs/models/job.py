@@ -1,9 +1,13 @@
-from typing import Any
+from typing import Any, Self
 
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.utils import timezone
+
+from jobs.roles import Role, has_role
+from kernels.wording import counted
 
 
 class State(models.TextChoices):
@@ -17,23 +21,48 @@ class State(models.TextChoices):
 UNFINISHED = (State.QUEUED, State.RUNNING)
 
 
-class Job(models.Model):
-    """Work for a worker: loading a graph, or a run on one.
+class Live(models.Manager[Any]):
+    """What is not in the trash."""
+
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(trashed_at=None)
+
+
+class Owned(models.Model):
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    class Meta:
+        abstract = True
+
+    def may_be_changed_by(self, user: User) -> bool:
+        return user.is_staff or (user.pk == self.owner_id and has_role(user, Role.MEMBER))
+
+    def require_changer(self, user: User) -> Self:
+        if not self.may_be_changed_by(user):
+            raise PermissionDenied(
+                "Only its owner or an administrator can cancel, change or delete it."
+            )
+        return self
+
+
+class Job(Owned):
+    """Work for a worker: loading a graph, a run on one, or training.
 
     Every change of state is a conditional UPDATE, so of two racing changes exactly one happens.
     """
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     phase = models.CharField(max_length=200, blank=True)
     progress = models.FloatField(default=0)
     error = models.TextField(blank=True)
-    metrics = models.JSONField(default=dict, blank=True)
+    memory_estimate = models.PositiveBigIntegerField(default=0, help_text="In bytes; 0 if unknown.")
 
     attempt = models.PositiveIntegerField(
         default=0, help_text="Counts claims. Only the worker with the latest may write."
     )
-    times_lost = models.PositiveIntegerField(default=0, help_text="How often its worker vanished.")
+    times_lost = models.PositiveIntegerField(
+        default=0, help_text="How often its process or worker vanished."
+    )
     created_at = models.DateTimeField(default=timezone.now)
     started_at = models.DateTimeField(null=True, blank=True)
     heartbeat_at = models.DateTimeField(null=True, blank=True)
@@ -63,8 +92,9 @@ class Job(models.Model):
             return None
         return ((self.finished_at or timezone.now()) - self.started_at).total_seconds()
 
-    def may_be_cancelled_by(self, user: User) -> bool:
-        return user.is_staff or user.pk == self.owner_id
+    @property
+    def status(self) -> str:
+        return self.state
 
     def claim(self, **environment: Any) -> bool:
         now = timezone.now()
@@ -90,6 +120,17 @@ class Job(models.Model):
         return self._change_own(
             state=State.QUEUED, phase="", progress=0, started_at=None, **changes
         )
+
+    def retry_or_fail(self, mishap: str) -> bool:
+        """For what may not be the job's own fault, up to the cap on attempts."""
+        times_lost = self.times_lost + 1
+        if times_lost < settings.JOB_MAX_ATTEMPTS:
+            return self.give_back(times_lost=times_lost)
+        error = (
+            f"{mishap} {counted(times_lost, 'time')}, so it was given up. "
+            "The likeliest cause is that the host ran out of memory."
+        )
+        return self.finish(State.FAILED, times_lost=times_lost, error=error)
 
     def cancel(self) -> bool:
         """A worker that is running the job notices at its next heartbeat."""

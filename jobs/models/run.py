@@ -1,27 +1,75 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models
+from django.utils import timezone
 
+from jobs.models.fields import OrderedJson
 from jobs.models.graph import Graph
-from jobs.models.job import Job
+from jobs.models.job import UNFINISHED, Job, Live, Owned, State
+from jobs.models.registry import WeightRegistry
 from kernels.io.read import EDGE_LISTS
 from kernels.operations import OPERATIONS
 from kernels.operations.base import Operation
 
 
+class Sweep(Owned):
+    """Runs that were queued together, and are followed and cancelled together."""
+
+    name = models.CharField(max_length=200)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def counts(self) -> dict[str, int]:
+        by_state = self.runs.filter(trashed_at=None).order_by().values_list("state")
+        return dict.fromkeys(State.values, 0) | dict(by_state.annotate(models.Count("pk")))
+
+    def cancel(self) -> int:
+        return self.runs.filter(state__in=UNFINISHED).update(
+            state=State.CANCELLED, phase="", finished_at=timezone.now()
+        )
+
+
 class Run(Job):
-    """One operation on one graph."""
+    """One operation on one graph. Its row is kept narrow, so that the history is quick."""
 
     graph = models.ForeignKey(Graph, models.CASCADE, related_name="runs")
     operation = models.CharField(max_length=40)
-    params = models.JSONField(default=dict, blank=True, help_text="Defaults are filled in.")
+    params: Any = OrderedJson(default=dict, help_text="Defaults are filled in.")
     inputs: "models.ManyToManyField[Any, Any]" = models.ManyToManyField(
         "Artifact",
         related_name="readers",
         blank=True,
         help_text="The files that its parameters name.",
     )
+    registry = models.ForeignKey(
+        WeightRegistry, models.PROTECT, related_name="runs", null=True, blank=True
+    )
+    sweep = models.ForeignKey(Sweep, models.SET_NULL, related_name="runs", null=True, blank=True)
+    fingerprint = models.CharField(
+        max_length=32, blank=True, db_index=True, help_text="Equal for runs that must agree."
+    )
     headline = models.TextField(blank=True)
+    notes = models.TextField(blank=True)
+    seconds = models.FloatField(null=True, blank=True, help_text="The whole job's.")
+    trashed_at = models.DateTimeField(null=True, blank=True)
+
+    objects: ClassVar[models.Manager["Run"]] = models.Manager()
+    live: ClassVar[models.Manager["Run"]] = Live()
+
+    class Meta(Job.Meta):
+        indexes = [
+            models.Index(fields=["started_at"], name="runs_by_start"),
+            models.Index(
+                fields=["trashed_at"],
+                condition=models.Q(trashed_at__isnull=False),
+                name="trashed_runs",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"Run {self.pk}"
@@ -31,6 +79,10 @@ class Run(Job):
         return OPERATIONS[self.operation]
 
     @property
+    def metrics(self) -> dict[str, Any]:
+        return self.result.metrics if self.succeeded else {}
+
+    @property
     def reads_upload_again(self) -> bool:
         """Whether the operation needs the file read otherwise than it was when uploaded."""
         wanted, facts = self.declaration.params.parse(self.params).reading(), self.graph.metrics
@@ -38,6 +90,31 @@ class Run(Job):
             bool(wanted) and facts["format"] in EDGE_LISTS and not facts["bipartite"]
         )
 
-    @property
-    def status(self) -> str:
-        return self.state
+    def identical_earlier_run(self) -> "Run | None":
+        twins = Run.live.filter(fingerprint=self.fingerprint, pk__lt=self.pk)
+        wanted = (State.SUCCEEDED, *UNFINISHED)
+        return twins.filter(state__in=wanted).order_by("id").first() if self.fingerprint else None
+
+
+class Tag(models.Model):
+    run = models.ForeignKey(Run, models.CASCADE, related_name="tags")
+    name = models.CharField(max_length=40)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["name", "run"], name="a_tag_once_a_run")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class SavedComparison(Owned):
+    name = models.CharField(max_length=200)
+    query = models.TextField(help_text="The comparison's whole state, as in its address.")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.db import models
 
+from jobs.models.fields import OrderedJson
 from jobs.models.job import UNFINISHED, Job, State
 from jobs.models.run import Run
 
@@ -15,9 +16,11 @@ class Shard(Job):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="shards")
     index = models.PositiveIntegerField()
+    metrics: Any = OrderedJson(default=dict)
 
     class Meta(Job.Meta):
         constraints = [models.UniqueConstraint(fields=["run", "index"], name="one_shard_per_index")]
+        indexes = [models.Index(fields=["started_at"], name="shards_by_start")]
 
     def __str__(self) -> str:
         return f"Shard {self.index} of run {self.run_id}"
@@ -50,7 +53,7 @@ class Shard(Job):
     def settle_runs(cls) -> None:
         """Bring runs in line with their shards. Repeating this, at any moment, is harmless."""
         waiting = Run.objects.filter(state=State.RUNNING, heartbeat_at=None)
-        for run in waiting.defer("metrics"):
+        for run in waiting:
             if failed := run.shards.filter(state=State.FAILED).first():
                 run.finish(State.FAILED, error=failed.error)
             elif not run.shards.exclude(state=State.SUCCEEDED).exists():

@@ -27,12 +27,12 @@ class ApiToken(models.Model):
     @classmethod
     def issue(cls, user: User, name: str) -> str:
         secret = f"gb_{secrets.token_urlsafe(32)}"
-        cls.objects.create(user=user, name=name, digest=_digest(secret))
+        cls.objects.create(user=user, name=name, digest=digest_of(secret))
         return secret
 
     @classmethod
     def user_for(cls, secret: str) -> User | None:
-        matches = cls.objects.filter(digest=_digest(secret), user__is_active=True)
+        matches = cls.objects.filter(digest=digest_of(secret), user__is_active=True)
         if (token := matches.select_related("user").first()) is None:
             return None
         now = timezone.now()
@@ -42,5 +42,5 @@ class ApiToken(models.Model):
         return token.user
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()

@@ -10,14 +10,19 @@ def oldest_live_heartbeat() -> datetime:
 
 
 class Worker(models.Model):
-    """A worker process, for as long as it keeps saying that it is there."""
+    """A worker or sweeper process, for as long as it keeps saying that it is there."""
 
     name = models.CharField(max_length=300, unique=True)
+    only_sweeps = models.BooleanField(default=False)
+    memory_limit = models.PositiveBigIntegerField(default=0, help_text="For one job, in bytes.")
     seen_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
 
     @classmethod
-    def alive(cls) -> models.QuerySet["Worker"]:
-        return cls.objects.filter(seen_at__gte=oldest_live_heartbeat())
+    def alive(cls, only_sweeps: bool = False) -> models.QuerySet["Worker"]:
+        return cls.objects.filter(seen_at__gte=oldest_live_heartbeat(), only_sweeps=only_sweeps)

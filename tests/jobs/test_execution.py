@@ -4,6 +4,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
+from jobs.collection import collect_files
 from jobs.execution import execute
 from jobs.host_lock import host_turn
 from jobs.models import Artifact, Finding, Run, State
@@ -89,7 +90,8 @@ def test_a_result_that_loses_to_a_cancel_leaves_no_files(owner, ring, work, monk
     monkeypatch.setattr(Run, "finish", lambda job, *a, **k: run.cancel() and finish(job, *a, **k))
     work(run)
     assert (run.state, run.metrics, run.artifacts.count()) == (State.CANCELLED, {}, 0)
-    assert default_storage.listdir("artifacts") == before
+    collect_files(timedelta(0))
+    assert sorted(default_storage.listdir("artifacts")[1]) == sorted(before[1])
 
 
 def test_a_lost_run_is_requeued_up_to_the_cap_and_its_old_worker_shut_out(owner, ring):

@@ -4,8 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from jobs.execution import execute, next_job
+from jobs.execution import execute
 from jobs.models import Shard, State
+from jobs.queue import next_job
 from jobs.submit import submit_run, submit_upload
 from jobs.sweeper import requeue_lost_jobs
 

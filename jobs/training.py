@@ -1,0 +1,113 @@
+"""What the team's stored sweeps can teach the perceptron, and what they lack."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Count, QuerySet
+
+from jobs.models import Graph, Run, State, Sweep, Training
+from jobs.models.job import UNFINISHED
+from jobs.submit import nudge_workers, submit_all
+from kernels.adaptive.evaluation import FEWEST_FAMILIES
+from kernels.adaptive.features import Features
+from kernels.adaptive.recommendation import is_worth_trying
+from kernels.adaptive.registry import ALGORITHMS
+from kernels.adaptive.samples import Sample
+from kernels.errors import ConflictError
+
+_WORKLOADS = ("pr", "bfs")
+_FEWEST_EDGES = 1000
+
+
+class HostKind(NamedTuple):
+    cpu: str
+    threads: int
+    sweeps: int
+    families: int
+
+
+def _sweeps(cpu: str | None = None, threads: int | None = None) -> QuerySet[Run]:
+    runs = Run.live.filter(operation="bench", state=State.SUCCEEDED)
+    return runs if cpu is None else runs.filter(cpu=cpu, threads=threads)
+
+
+def host_kinds() -> list[HostKind]:
+    """Times from different processors or thread counts must not be mixed."""
+    kinds = _sweeps().values_list("cpu", "threads")
+    counted = kinds.annotate(n=Count("pk"), families=Count("graph__family", distinct=True))
+    return [HostKind(*row) for row in counted.order_by("-n")]
+
+
+def samples_from(cpu: str, threads: int) -> Iterator[Sample]:
+    """One for each graph as it is and one for it shuffled; repeats give their median."""
+    rows: dict[tuple[str, bool], list[dict[str, Any]]] = defaultdict(list)
+    about = {}
+    columns = ("graph__stored", "graph__name", "graph__family", "result__metrics")
+    for stored, name, family, metrics in _sweeps(cpu, threads).values_list(*columns).iterator():
+        key = stored, metrics["shuffled"]
+        about[key] = name + ", shuffled" * key[1], family, Features(**metrics["features"])
+        rows[key] += [row for row in metrics["results"] if _is_candidate(row["ordering"])]
+    for key, own in rows.items():
+        if own:
+            yield Sample(*about[key], *_medians(own))
+
+
+def _is_candidate(spec: str) -> bool:
+    return spec.isdecimal() and 0 < int(spec) < len(ALGORITHMS)
+
+
+def _medians(rows: list[dict[str, Any]]) -> tuple[dict[str, dict[int, float]], dict[int, float]]:
+    def median_by_ordering(some: list[dict[str, Any]], key: str) -> dict[int, float]:
+        ids = sorted({row["ordering"] for row in some})
+        return {int(i): statistics.median(r[key] for r in some if r["ordering"] == i) for i in ids}
+
+    seconds = {}
+    for workload in dict.fromkeys(row["workload"] for row in rows):
+        own = [row for row in rows if row["workload"] == workload]
+        baseline = statistics.median(row["baseline_seconds"] for row in own)
+        speedups = median_by_ordering(own, "speedup")
+        seconds[workload] = {0: baseline} | {id: baseline / gain for id, gain in speedups.items()}
+    return seconds, median_by_ordering(rows, "reorder_seconds")
+
+
+def submit_training(owner: User, cpu: str, threads: int) -> Training:
+    families = _sweeps(cpu, threads).values("graph__family").order_by().distinct().count()
+    if families < FEWEST_FAMILIES:
+        raise ConflictError(
+            f"training needs sweeps of {FEWEST_FAMILIES} unrelated graphs on this kind of host, "
+            f"and there are {families}; fill the gaps first"
+        )
+    job = Training.objects.create(owner=owner, measured_cpu=cpu, measured_threads=threads)
+    transaction.on_commit(nudge_workers)
+    return job
+
+
+def gaps(cpu: str | None, threads: int | None) -> list[tuple[Graph, dict[str, Any]]]:
+    """The sweeps that would complete each graph's measurements, as it is and shuffled."""
+    covered: dict[tuple[str, bool], set[tuple[str, str]]] = defaultdict(set)
+    pending = Run.live.filter(operation="bench", state__in=UNFINISHED)
+    for runs in (_sweeps(cpu, threads), pending):
+        for stored, params in runs.values_list("graph__stored", "params").iterator():
+            done = covered[stored, params["shuffle"]]
+            done |= {(spec, name) for spec in params["orderings"] for name in params["workloads"]}
+    graphs = Graph.live.filter(state=State.SUCCEEDED, edges__gte=_FEWEST_EDGES)
+    missing = []
+    for stored, graph in {graph.stored.name: graph for graph in graphs}.items():
+        size = Features(edges=2 * (graph.edges or 0))
+        wanted = [str(id) for id in range(1, len(ALGORITHMS)) if is_worth_trying(id, size)]
+        for shuffle in (False, True):
+            done = covered[str(stored), shuffle]
+            if specs := [s for s in wanted if any((s, name) not in done for name in _WORKLOADS)]:
+                params = {"orderings": specs, "workloads": _WORKLOADS, "shuffle": shuffle}
+                missing.append((graph, params | {"trials": 5, "threads": threads}))
+    return missing
+
+
+def fill_gaps(owner: User, cpu: str | None, threads: int | None) -> Sweep:
+    if not (missing := gaps(cpu, threads)):
+        raise ConflictError(f"no sweep is missing for any graph of {_FEWEST_EDGES:,} edges or more")
+    return submit_all(owner, "Sweeps for training", "bench", missing)
