@@ -1,46 +1,83 @@
 """The history as CSV."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpResponse, StreamingHttpResponse
 
-from jobs.models import Run
-from kernels.io.spreadsheet import inert
-from kernels.operations import OPERATIONS
+from jobs.history import METRICS
+from jobs.models import Graph, Run
+from kernels.comparison import Comparison, exports
+from kernels.io.spreadsheet import csv_line
 
-_COLUMNS = {
-    "id": "id",
-    "graph": "graph_id",
-    "graph_name": "graph__name",
-    "operation": "operation",
-    "status": "state",
-    "owner": "owner__username",
-    "created_at": "created_at",
-    "finished_at": "finished_at",
-    "host": "host",
-    "cpu": "cpu",
-    "threads": "threads",
-    "version": "version",
-    "peak_memory": "peak_memory",
-    "headline": "headline",
-    "error": "error",
-}
+_FACTS = (
+    "created_at",
+    "finished_at",
+    "host",
+    "cpu",
+    "threads",
+    "version",
+    "peak_memory",
+    "headline",
+    "error",
+    "notes",
+)
 
 
-def runs_csv(runs: QuerySet[Run]) -> Iterator[str]:
+def attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
+def runs_csv(runs: QuerySet[Run]) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        _lines(runs), content_type="text/csv; charset=utf-8", headers=attachment("runs.csv")
+    )
+
+
+def _lines(runs: QuerySet[Run]) -> Iterator[str]:
     """A row per run, with a column for every metric that any operation declares."""
-    keys = list(dict.fromkeys(m.key for entry in OPERATIONS.values() for m in entry.metrics))
-    yield _line([*_COLUMNS, "params", *keys])
-    for *facts, params, metrics in runs.values_list(
-        *_COLUMNS.values(), "params", "metrics"
-    ).iterator():
-        yield _line([*facts, json.dumps(params), *map(metrics.get, keys)])
+    yield csv_line(
+        [
+            "id",
+            "graph",
+            "graph_name",
+            "operation",
+            "status",
+            "owner",
+            *_FACTS,
+            "tags",
+            "params",
+            *METRICS,
+        ]
+    )
+    related = runs.prefetch_related(
+        Prefetch("graph", Graph.objects.only("name")), "owner", "tags", "metric_values"
+    )
+    for run in related.iterator(500):
+        values = {row.key: row.value for row in run.metric_values.all()}
+        figures = (values.get(key) for key in METRICS)
+        yield csv_line(
+            [
+                *(
+                    run.pk,
+                    run.graph_id,
+                    run.graph.name,
+                    run.operation,
+                    run.state,
+                    run.owner.username,
+                ),
+                *(getattr(run, name) for name in _FACTS),
+                ", ".join(tag.name for tag in run.tags.all()),
+                json.dumps(run.params),
+                *(int(v) if v is not None and v.is_integer() else v for v in figures),
+            ]
+        )
 
 
-def _line(values: list[object]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerow(inert(value) if isinstance(value, str) else value for value in values)
-    return text.getvalue()
+def comparison_file(comparison: Comparison, format: str) -> HttpResponse:
+    return HttpResponse(
+        exports.export(comparison, format),
+        content_type=f"{exports.MEDIA_TYPES[format]}; charset=utf-8",
+        headers=attachment(f"comparison.{format}"),
+    )

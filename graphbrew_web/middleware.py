@@ -1,14 +1,80 @@
+"""What holds for every request: who may make it, how large it may be, and what it may load."""
+
+import errno
+import shutil
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlencode
 
+from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponseBase
+from django.core.exceptions import PermissionDenied
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRedirect
 
+from jobs.roles import Role, has_role
+from kernels.errors import ConflictError, InputError
+from kernels.wording import byte_size
 
-class SignInRequiredMiddleware(LoginRequiredMiddleware):
+View = TypeVar("View", bound=Callable[..., Any])
+
+# Plotly writes its styles inline, and draws a chart's download through a data or blob address.
+_CONTENT_POLICY = (
+    "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; "
+    "frame-ancestors 'none'"
+)
+_DISK_FULL = "The server's disk is too full for this. Nothing was stored."
+_FORM_OVERHEAD = 1 << 16
+
+
+def needs(role: Role) -> Callable[[View], View]:
+    """For a view that departs from the rule: anyone signed in may look, and members may act."""
+
+    def mark(view: View) -> View:
+        view.least_role = role  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def require_role(user: Any, least: Role) -> None:
+    if not has_role(user, least):
+        who = "an administrator" if least == Role.ADMIN else "a member; viewers only look"
+        raise PermissionDenied(f"That takes {who}.")
+
+
+def default_role(request: HttpRequest) -> Role:
+    return Role.VIEWER if request.method in ("GET", "HEAD", "OPTIONS") else Role.MEMBER
+
+
+def is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/v1/")
+
+
+def refusal(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    """Without a query, since the database may be what is wrong."""
+    if is_api(request) or request.headers.get("Accept") == "application/json":
+        return JsonResponse({"detail": detail}, status=status)
+    return HttpResponse(render_to_string("refusal.html", {"detail": detail}), status=status)
+
+
+def explain(request: HttpRequest, error: Exception) -> HttpResponse | None:
+    if isinstance(error, InputError):
+        status = 409 if isinstance(error, ConflictError) else 422 if is_api(request) else 400
+        return refusal(request, status, str(error))
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return refusal(request, 507, _DISK_FULL)
+    if isinstance(error, OperationalError | InterfaceError):
+        return refusal(request, 503, "The database cannot be used just now. Try again shortly.")
+    return None
+
+
+class AccessMiddleware(LoginRequiredMiddleware):
     """Every page needs a signed-in user unless it opts out. The API checks its own tokens."""
 
     def process_view(
@@ -18,11 +84,54 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         view_args: tuple[Any, ...],
         view_kwargs: dict[Any, Any],
     ) -> HttpResponseBase | None:
-        if request.resolver_match and request.resolver_match.namespace == "api":
+        if is_api(request) or not getattr(view_func, "login_required", True):
             return None
-        refusal = super().process_view(request, view_func, view_args, view_kwargs)
+        if request.user.is_authenticated:
+            least = getattr(view_func, "least_role", default_role(request))
+            require_role(request.user, Role.ADMIN if request.path.startswith("/admin/") else least)
+            return None
         htmx = request.htmx  # type: ignore[attr-defined]
-        if refusal and htmx:  # or the sign-in page would be swapped into a progress bar
+        if htmx:  # or the sign-in page would be swapped into a progress bar
             query = urlencode({"next": htmx.current_url_abs_path or "/"})
             return HttpResponseClientRedirect(f"{reverse('sign-in')}?{query}")
-        return refusal
+        return self.handle_no_permission(request, view_func)
+
+
+class GuardMiddleware(MiddlewareMixin):
+    def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
+        if "%00" in request.get_full_path():
+            return refusal(request, 400, "The address holds a null character.")
+        if request.content_type != "multipart/form-data":
+            return None
+        length = request.headers.get("Content-Length", "")
+        size = int(length) if length.isdecimal() else 0
+        if size > settings.MAX_UPLOAD_BYTES + _FORM_OVERHEAD:
+            limit = byte_size(settings.MAX_UPLOAD_BYTES)
+            return refusal(request, 413, f"{byte_size(size)} is more than the limit of {limit}.")
+        if size > shutil.disk_usage(settings.SCRATCH_DIR).free:
+            return refusal(request, 507, _DISK_FULL)
+        if is_api(request):
+            return None
+        if not request.user.is_authenticated:
+            return refusal(request, 400, "Sign in to upload.")
+        try:  # here, because what the CSRF check raises reaches no handler
+            request.FILES  # noqa: B018
+        except OSError as error:
+            return explain(request, error) or refusal(request, 400, "The upload broke off.")
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return explain(request, error)
+
+    def process_response(self, request: HttpRequest, response: Any) -> Any:
+        if (
+            is_api(request)
+            and response.status_code >= 400
+            and "json" not in response["Content-Type"]
+        ):
+            allowed = response.get("Allow")
+            response = refusal(request, response.status_code, response.reason_phrase)
+            if allowed:
+                response["Allow"] = allowed
+        response["Content-Security-Policy"] = _CONTENT_POLICY
+        return response

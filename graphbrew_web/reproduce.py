@@ -3,23 +3,33 @@
 import shlex
 
 from jobs.models import Graph, Run
+from kernels.operations.convert import ConvertParams
 from kernels.operations.generate import GenerateParams
-from kernels.operations.info import ReadParams
 from kernels.operations.parameters import command_arguments
+from kernels.operations.reading import ReadParams
 
-_GENERATED_FILE = "graph.mtx"  # a format that keeps isolated vertices and both sides
+_Commands = list[list[str]]
 
 
 def commands_for(run: Run) -> str:
     setup, reading = _graph_words(run.graph)
     own = command_arguments(run.declaration.params.model_construct(**run.params))
+    if run.registry and run.registry.origin != "shipped":
+        own += ["--registry", f"registry-v{run.registry.pk}.zip"]
     return "\n".join(map(shlex.join, [*setup, ["graphbrew", run.operation, *reading, *own]]))
 
 
-def _graph_words(graph: Graph) -> tuple[list[list[str]], list[str]]:
+def _graph_words(graph: Graph) -> tuple[_Commands, list[str]]:
     """The commands that make the graph's file, and the words that read it."""
+    if graph.is_uploaded:
+        file = f"./{graph.file_name}" if graph.file_name.startswith("-") else graph.file_name
+        return [], [file, *ReadParams.model_construct(**graph.params).arguments()]
+    # This format keeps isolated vertices and both sides.
     if graph.is_generated:
         recipe = command_arguments(GenerateParams.model_construct(**graph.params))
-        return [["graphbrew", "generate", *recipe, "--out", _GENERATED_FILE]], [_GENERATED_FILE]
-    file = f"./{graph.file_name}" if graph.file_name.startswith("-") else graph.file_name
-    return [], [file, *ReadParams.model_construct(**graph.params).arguments()]
+        return [["graphbrew", "generate", *recipe, "--out", "graph.mtx"]], ["graph.mtx"]
+    if graph.parent is None:
+        return [], [f"graph-{graph.pk}.mtx"]
+    (setup, reading), file = _graph_words(graph.parent), f"graph-{graph.pk}.mtx"
+    selection = command_arguments(ConvertParams.model_construct(**graph.params))
+    return [*setup, ["graphbrew", "convert", *reading, *selection, "--out", file]], [file]

@@ -1,21 +1,42 @@
 """Settings come from the environment; docs/configuration.md lists them."""
 
+import platform
+import re
 import tempfile
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import quote
+from typing import Any
+from urllib.parse import quote, urlsplit
 
 import environ
 import psutil
 
 from graphbrew_web.data_folder import DataFolder
+from kernels.errors import InputError
 
 env = environ.Env()
 DATA = DataFolder.from_environment()
 
 SECRET_KEY = env.str("GRAPHBREW_SECRET_KEY", "") or DATA.secret_key()
 DEBUG = env.bool("GRAPHBREW_DEBUG", False)
-ALLOWED_HOSTS = env.list("GRAPHBREW_ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+PUBLIC_URL = env.str("GRAPHBREW_URL", "").rstrip("/")
+ALLOWED_HOSTS = [
+    "127.0.0.1",
+    "localhost",
+    "[::1]",
+    *env.list("GRAPHBREW_ALLOWED_HOSTS", default=[]),
+]
+if PUBLIC_URL:
+    if not re.fullmatch(r"https?://[^/\s]+", PUBLIC_URL):
+        raise InputError(f"GRAPHBREW_URL must be like https://graphs.example.org, not {PUBLIC_URL}")
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname)
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+if PUBLIC_URL.startswith("https:"):  # a proxy in front ends the TLS
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
+    SECURE_HSTS_SECONDS, SECURE_HSTS_INCLUDE_SUBDOMAINS = 30 * 24 * 60 * 60, True
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]  # preloading is for the owner of the whole domain
 
 INSTALLED_APPS = [
     "graphbrew_web",
@@ -35,10 +56,12 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "graphbrew_web.middleware.SignInRequiredMiddleware",
+    # Access is settled before the CSRF check, which reads the whole upload.
+    "graphbrew_web.middleware.AccessMiddleware",
+    "graphbrew_web.middleware.GuardMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -52,6 +75,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "graphbrew_web.context.rights",
             ],
         },
     },
@@ -61,6 +85,7 @@ USE_I18N = False
 
 if env.str("GRAPHBREW_DATABASE_URL", ""):
     DATABASES = {"default": env.db_url("GRAPHBREW_DATABASE_URL")}
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 else:
     DATABASES = {
         "default": {
@@ -92,19 +117,36 @@ SCRATCH_DIR = FILE_UPLOAD_TEMP_DIR = DATA.subfolder("scratch")
 STATIC_ROOT = DATA.subfolder("static")
 STATIC_URL = "static/"
 STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
-STORAGES = {
-    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+STORAGES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "jobs.storage.DurableStorage"},
     "staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"},
 }
 WHITENOISE_KEEP_ONLY_HASHED_FILES = True
+if bucket := env.str("GRAPHBREW_S3_BUCKET", ""):
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": bucket,
+            "endpoint_url": env.str("GRAPHBREW_S3_ENDPOINT_URL", "") or None,
+        },
+    }
+CACHE_DIR = DATA.subfolder("cache")
+CACHE_BYTES = env.int("GRAPHBREW_CACHE_MIB", 20 << 10) << 20
+MAX_UPLOAD_BYTES = env.int("GRAPHBREW_MAX_UPLOAD_MIB", 64 << 10) << 20
+TRASH_DAYS = env.float("GRAPHBREW_TRASH_DAYS", 30)
 
+JOB_LOST_AFTER_SECONDS = env.float("GRAPHBREW_LOST_AFTER_SECONDS", 30)
 CELERY_BROKER_URL = env.str(
     "GRAPHBREW_BROKER_URL", f"redis+socket://{quote(str(DATA.broker_socket))}"
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 # A request must not wait for a broker that is down: its job is safe in the database.
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "max_retries": 0}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "socket_connect_timeout": 2,
+    "max_retries": 0,
+    "visibility_timeout": JOB_LOST_AFTER_SECONDS,  # a message that comes twice does no harm
+}
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -113,15 +155,23 @@ JOB_TIME_LIMIT_SECONDS = env.float("GRAPHBREW_TIME_LIMIT_SECONDS", 6 * 60 * 60)
 JOB_MEMORY_LIMIT = env.int("GRAPHBREW_MEMORY_LIMIT_MIB", 0) << 20 or int(
     0.8 * psutil.virtual_memory().total
 )
-JOB_LOST_AFTER_SECONDS = env.float("GRAPHBREW_LOST_AFTER_SECONDS", 30)
 JOB_MAX_ATTEMPTS = env.int("GRAPHBREW_MAX_ATTEMPTS", 3)
+HOST_NAME = env.str("GRAPHBREW_HOST_NAME", "") or platform.node()
 HOST_LOCK_DIR = Path(env.str("GRAPHBREW_HOST_LOCK_DIR", tempfile.gettempdir()))
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"()": "jobs.logs.PlainFormatter"},
+        "json": {"()": "jobs.logs.JsonFormatter"},
+    },
+    "handlers": {
+        "stderr": {
+            "class": "logging.StreamHandler",
+            "formatter": env.str("GRAPHBREW_LOG_FORMAT", "plain"),
+        }
+    },
     "root": {"handlers": ["stderr"], "level": env.str("GRAPHBREW_LOG_LEVEL", "WARNING")},
     "loggers": {"django.request": {"level": "ERROR"}},
 }

@@ -1,12 +1,31 @@
 from django.http import FileResponse
-from ninja import Router
+from django.shortcuts import get_object_or_404
+from ninja import Router, Status
+from pydantic import Field
 
 from graphbrew_web.api.auth import ApiRequest
+from graphbrew_web.api.schemas import GraphOut, Name, file_response
 from graphbrew_web.views import artifacts
+from jobs.inputs import live_artifacts
+from jobs.models import Graph
+from jobs.submit import submit_derived
+from kernels.operations.parameters import Params
 
 router = Router(tags=["artifacts"])
 
 
-@router.get("artifacts/{int:id}", url_name="artifact")
+class DeriveIn(Params):
+    part: int | None = Field(None, ge=0, lt=2**31)
+    name: Name = ""
+
+
+@router.get("artifacts/{int:id}", url_name="artifact", openapi_extra=file_response("*/*"))
 def download_artifact(request: ApiRequest, id: int) -> FileResponse:
     return artifacts.download(request, id)
+
+
+@router.post("artifacts/{int:id}/graph", response={201: GraphOut})
+def derive_graph(request: ApiRequest, id: int, order: DeriveIn) -> Status[Graph]:
+    """Make a new graph: the old one in a mapping's order, or one `part` of a partition."""
+    file = get_object_or_404(live_artifacts(), pk=id)
+    return Status(201, submit_derived(request.auth, file, order.part, order.name))

@@ -7,7 +7,9 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest
 from ninja.security import HttpBearer
 
+from graphbrew_web.middleware import default_role, require_role
 from jobs.models import ApiToken
+from jobs.roles import Role
 
 
 class ApiRequest(HttpRequest):
@@ -15,8 +17,16 @@ class ApiRequest(HttpRequest):
 
 
 class TokenAuth(HttpBearer):
+    """Without a role, anyone may look and members may act."""
+
+    def __init__(self, least: Role | None = None) -> None:
+        super().__init__()
+        self._least = least
+
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
-        return ApiToken.user_for(token)
+        if user := ApiToken.user_for(token):
+            require_role(user, self._least or default_role(request))
+        return user
 
 
 def signed_in_or_token(view: Callable[..., Any]) -> Any:

@@ -1,29 +1,31 @@
-from typing import Annotated
-
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from ninja import Body, File, Form, Router, Status, UploadedFile
-from ninja.pagination import paginate
-from pydantic import Field
+from ninja import Body, File, Form, Query, Router, Status, UploadedFile
 
 from graphbrew_web.api.auth import ApiRequest
-from graphbrew_web.api.schemas import ArtifactOut, GraphOut
+from graphbrew_web.api.paging import paged
+from graphbrew_web.api.schemas import ArtifactOut, FindingOut, GraphOut, Name
 from jobs.inputs import store_input
-from jobs.models import Artifact, Graph
-from jobs.submit import submit_generated, submit_upload
+from jobs.models import Artifact, Finding, Graph
+from jobs.submit import submit_generated, submit_reading, submit_upload
 from kernels.operations.generate import GenerateParams
-from kernels.operations.info import ReadParams
+from kernels.operations.parameters import Params
+from kernels.operations.reading import ReadParams
 
 router = Router(tags=["graphs"])
-_Name = Annotated[str, Field(max_length=200)]
 
 
 class UploadIn(ReadParams):
-    name: _Name = ""
+    name: Name = ""
 
 
 class GenerateIn(GenerateParams):
-    name: _Name = ""
+    name: Name = ""
+
+
+class GraphFilter(Params):
+    q: Name = ""
+    sha256: Name = ""
 
 
 @router.post("graphs", response={201: GraphOut})
@@ -35,6 +37,18 @@ def upload_graph(
     return Status(201, submit_upload(request.auth, file, options.name, params))
 
 
+@router.get("graphs", response=list[GraphOut])
+@paged
+def list_graphs(request: ApiRequest, filters: Query[GraphFilter]) -> QuerySet[Graph]:
+    """`q` is part of the name, and `sha256` the hash of the uploaded file."""
+    graphs = Graph.live.select_related("owner").filter(name__icontains=filters.q)
+    return (
+        graphs.filter(upload=f"uploads/{filters.sha256}", kind=Graph.Kind.UPLOADED)
+        if filters.sha256
+        else graphs
+    )
+
+
 @router.post("graphs/generate", response={201: GraphOut})
 def generate_graph(request: ApiRequest, recipe: Body[GenerateIn]) -> Status[Graph]:
     """Make a seeded graph."""
@@ -42,18 +56,32 @@ def generate_graph(request: ApiRequest, recipe: Body[GenerateIn]) -> Status[Grap
     return Status(201, submit_generated(request.auth, params, recipe.name))
 
 
+@router.get("graphs/{int:id}", response=GraphOut)
+def get_graph(request: ApiRequest, id: int) -> Graph:
+    return get_object_or_404(Graph.live, pk=id)
+
+
+@router.post("graphs/{int:id}/read", response={201: GraphOut})
+def read_graph_again(request: ApiRequest, id: int, options: Body[UploadIn]) -> Status[Graph]:
+    """Read the same file with other options. Unless reading it had failed, that is a new graph."""
+    params = ReadParams.parse(options.model_dump(exclude={"name"}))
+    return Status(201, submit_reading(request.auth, get_graph(request, id), params, options.name))
+
+
+@router.post("graphs/{int:id}/cancel", response=GraphOut)
+def cancel_graph(request: ApiRequest, id: int) -> Graph:
+    get_graph(request, id).require_changer(request.auth).cancel()
+    return get_graph(request, id)
+
+
 @router.post("graphs/{int:id}/files", response={201: ArtifactOut})
 def upload_input(request: ApiRequest, id: int, file: File[UploadedFile]) -> Status[Artifact]:
     """Upload a file, such as a mapping, that runs on this graph can name by its `reference`."""
-    return Status(201, store_input(get_object_or_404(Graph, pk=id), file))
+    return Status(201, store_input(get_graph(request, id), file))
 
 
-@router.get("graphs", response=list[GraphOut])
-@paginate
-def list_graphs(request: ApiRequest) -> QuerySet[Graph]:
-    return Graph.objects.select_related("owner")
-
-
-@router.get("graphs/{int:id}", response=GraphOut)
-def get_graph(request: ApiRequest, id: int) -> Graph:
-    return get_object_or_404(Graph, pk=id)
+@router.get("graphs/{int:id}/best", response=list[FindingOut])
+@paged
+def list_best_results(request: ApiRequest, id: int) -> QuerySet[Finding]:
+    """The best answer so far to each question."""
+    return Finding.best().filter(graph=get_graph(request, id))

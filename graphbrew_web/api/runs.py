@@ -3,72 +3,90 @@ from typing import Annotated, Any
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from django.shortcuts import get_object_or_404
-from ninja import FilterLookup, FilterSchema, Query, Router, Status
-from ninja.errors import HttpError
-from ninja.pagination import paginate
-from pydantic import BaseModel, ConfigDict, WithJsonSchema
+from ninja import Query, Router, Status
+from pydantic import Field, WithJsonSchema
 
 from graphbrew_web.api.auth import ApiRequest
-from graphbrew_web.api.schemas import RunOut
+from graphbrew_web.api.paging import paged
+from graphbrew_web.api.schemas import OneRunOut, QueueOut, RunOut, file_response
 from graphbrew_web.exports import runs_csv
-from jobs.models import Graph, Run, State
-from jobs.submit import submit_run
+from graphbrew_web.views.runs import find_run
+from jobs.history import MOST_NOTE_CHARACTERS, HistoryQuery, Id, annotate_run
+from jobs.models import Graph, Run, WeightRegistry
+from jobs.queue_state import queue_state
+from jobs.submit import submit_again, submit_run
 from kernels.operations import OPERATIONS
+from kernels.operations.parameters import Params
 
 router = Router(tags=["runs"])
 _RUNNABLE = {name: entry for name, entry in OPERATIONS.items() if not entry.make_graph}
 _PARAMS_SCHEMAS = [entry.params.model_json_schema() for entry in _RUNNABLE.values()]
+OperationName = Annotated[str, WithJsonSchema({"type": "string", "enum": list(_RUNNABLE)})]
 
 
-class RunIn(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    graph: int
-    operation: Annotated[str, WithJsonSchema({"type": "string", "enum": list(_RUNNABLE)})]
+class RunIn(Params):
+    graph: Id
+    operation: OperationName
     params: Annotated[dict[str, Any], WithJsonSchema({"anyOf": _PARAMS_SCHEMAS})] = {}
-
-
-class RunFilter(FilterSchema):
-    graph: int | None = None
-    operation: str | None = None
-    status: Annotated[State | None, FilterLookup("state")] = None
-    owner: Annotated[str | None, FilterLookup("owner__username")] = None
-
-
-@router.post("runs", response={201: RunOut})
-def start_run(request: ApiRequest, order: RunIn) -> Status[Run]:
-    """Queue an operation on a graph that is `ready`."""
-    graph = get_object_or_404(Graph, pk=order.graph)
-    return Status(201, submit_run(request.auth, graph, order.operation, order.params))
-
-
-@router.get("runs", response=list[RunOut])
-@paginate
-def list_runs(request: ApiRequest, filters: Query[RunFilter]) -> QuerySet[Run]:
-    return filters.filter(Run.objects.select_related("owner").prefetch_related("artifacts"))
-
-
-@router.get("runs.csv")
-def export_runs(request: ApiRequest, filters: Query[RunFilter]) -> StreamingHttpResponse:
-    """Every matching run, a row each."""
-    return StreamingHttpResponse(
-        runs_csv(filters.filter(Run.objects.all())),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": 'attachment; filename="runs.csv"'},
+    registry: Id | None = Field(
+        None, description="A version of the weights; by default, the active one."
     )
 
 
-@router.get("runs/{int:id}", response=RunOut)
+class AgainIn(Params):
+    params: dict[str, Any] = Field({}, description="Those to change.")
+
+
+class NotesIn(Params):
+    tags: list[str] | None = None
+    notes: str | None = Field(None, max_length=MOST_NOTE_CHARACTERS)
+
+
+@router.post("runs", response={201: OneRunOut})
+def start_run(request: ApiRequest, order: RunIn) -> Status[Run]:
+    """Queue an operation on a graph that is `ready`."""
+    graph = get_object_or_404(Graph.live, pk=order.graph)
+    registry = get_object_or_404(WeightRegistry, pk=order.registry) if order.registry else None
+    return Status(201, submit_run(request.auth, graph, order.operation, order.params, registry))
+
+
+@router.get("runs", response=list[RunOut])
+@paged
+def list_runs(request: ApiRequest, query: Query[HistoryQuery]) -> QuerySet[Run]:
+    return query.runs().prefetch_related("owner", "result", "artifacts", "tags")
+
+
+@router.get("runs.csv", openapi_extra=file_response("text/csv"))
+def export_runs(request: ApiRequest, query: Query[HistoryQuery]) -> StreamingHttpResponse:
+    """Every matching run, a row each."""
+    return runs_csv(query.runs())
+
+
+@router.get("runs/{int:id}", response=OneRunOut)
 def get_run(request: ApiRequest, id: int) -> Run:
-    return get_object_or_404(Run, pk=id)
+    return find_run(id)
 
 
-@router.post("runs/{int:id}/cancel", response=RunOut)
+@router.patch("runs/{int:id}", response=OneRunOut)
+def set_tags_and_notes(request: ApiRequest, id: int, changes: NotesIn) -> Run:
+    """What is left out stays as it is."""
+    annotate_run(find_run(id), changes.tags, changes.notes)
+    return find_run(id)
+
+
+@router.post("runs/{int:id}/again", response={201: OneRunOut})
+def run_again(request: ApiRequest, id: int, order: AgainIn) -> Status[Run]:
+    return Status(201, submit_again(request.auth, find_run(id), order.params))
+
+
+@router.post("runs/{int:id}/cancel", response=OneRunOut)
 def cancel_run(request: ApiRequest, id: int) -> Run:
     """Stop a run. One that has already finished stays as it is."""
-    run = get_object_or_404(Run, pk=id)
-    if not run.may_be_cancelled_by(request.auth):
-        raise HttpError(403, "only its owner or an administrator can cancel a run")
-    run.cancel()
-    run.refresh_from_db()
-    return run
+    find_run(id).require_changer(request.auth).cancel()
+    return find_run(id)
+
+
+@router.get("queue", response=QueueOut)
+def get_queue(request: ApiRequest) -> dict[str, Any]:
+    """The workers that are alive, what they are doing, and the first hundred jobs that wait."""
+    return queue_state()

@@ -1,12 +1,27 @@
 """What the API gives back."""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+import pydantic
+from django.contrib.auth.models import User
 from django.urls import reverse
 from ninja import Field, Schema
 
-from jobs.models import Artifact, Graph, Job, Run, State
+from jobs.models import Artifact, Graph, Job, Run, State, Sweep
+from jobs.queue import position_of
+from jobs.roles import role_of
+
+Name = Annotated[str, pydantic.Field(max_length=200)]
+RoleName = Literal["viewer", "member", "admin"]
+RunStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+def file_response(*media_types: str) -> dict[str, Any]:
+    """For the description of a route that gives a file."""
+    return {
+        "responses": {200: {"description": "The file", "content": {t: {} for t in media_types}}}
+    }
 
 
 class ArtifactOut(Schema):
@@ -31,6 +46,7 @@ class _JobOut(Schema):
     progress: float
     error: str | None
     metrics: dict[str, Any]
+    peak_memory: int | None
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -45,6 +61,10 @@ class GraphOut(_JobOut):
     status: Literal["pending", "ready", "failed"]
     vertices: int | None
     edges: int | None
+    kind: str
+    file_name: str
+    parent: int | None = Field(alias="parent_id")
+    origin: str
 
     @staticmethod
     def resolve_error(graph: Graph) -> str | None:  # type: ignore[override]
@@ -54,15 +74,88 @@ class GraphOut(_JobOut):
 class RunOut(_JobOut):
     graph: int = Field(alias="graph_id")
     operation: str
-    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
+    status: RunStatus
     headline: str
+    tags: list[str]
+    notes: str
+    sweep: int | None = Field(alias="sweep_id")
+    registry: int | None = Field(alias="registry_id")
     artifacts: list[ArtifactOut]
     host: str
     cpu: str
     threads: int | None
     version: str
-    peak_memory: int | None
 
     @staticmethod
-    def resolve_status(run: Run) -> str:
-        return str(run.state)
+    def resolve_tags(run: Run) -> list[str]:
+        return [tag.name for tag in run.tags.all()]
+
+
+class OneRunOut(RunOut):
+    position: int | None = Field(description="In the queue, from 1.")
+    same_as: int | None = Field(description="An earlier run that must give the same result.")
+
+    @staticmethod
+    def resolve_position(run: Run) -> int | None:
+        return position_of(run)
+
+    @staticmethod
+    def resolve_same_as(run: Run) -> int | None:
+        twin = run.identical_earlier_run()
+        return twin.pk if twin else None
+
+
+class FindingOut(Schema):
+    question: str
+    answer: str
+    run: int = Field(alias="run_id")
+
+
+class SweepOut(Schema):
+    id: int
+    name: str
+    owner: str = Field(alias="owner.username")
+    created_at: datetime
+
+
+class OneSweepOut(SweepOut):
+    counts: dict[str, int] = Field(description="Of its runs, by status.")
+
+    @staticmethod
+    def resolve_counts(sweep: Sweep) -> dict[str, int]:
+        return sweep.counts()
+
+
+class WorkerOut(Schema):
+    name: str
+    memory_limit: int
+    seen_at: datetime
+
+
+class QueuedOut(Schema):
+    kind: str
+    id: int
+    title: str
+    owner: str
+    host: str
+    phase: str
+    progress: float
+    position: int | None = None
+
+
+class QueueOut(Schema):
+    workers: list[WorkerOut]
+    running: list[QueuedOut]
+    waiting: list[QueuedOut]
+    waiting_count: int
+
+
+class UserOut(Schema):
+    id: int
+    username: str
+    role: RoleName
+    is_active: bool
+
+    @staticmethod
+    def resolve_role(user: User) -> str:
+        return role_of(user).value

@@ -3,7 +3,7 @@
 import math
 
 from graphbrew_web.charts.ratio import describe
-from graphbrew_web.charts.style import Figure, axis, category_axis, figure
+from graphbrew_web.charts.style import Figure, as_text, axis, category_axis, figure
 from kernels.operations.report import Estimate, Heatmap, RatioHeatmap
 
 # Translucent, so that the page's own text colour reads on every cell in both themes.
@@ -17,9 +17,13 @@ _LEAST_RANGE = 0.5  # in doublings; a few percent must not look dramatic
 
 
 def ratio_heatmap_figure(chart: RatioHeatmap) -> Figure:
-    """Blue above 1 and orange below."""
-    shades = [[0 if e.within_noise else math.log2(e.value) for e in row] for row in chart.estimates]
-    reach = max([_LEAST_RANGE, *(abs(shade) for row in shades for shade in row)])
+    """Blue where better and orange where worse."""
+    sign = -1 if chart.lower_is_better else 1
+    shades = [
+        [e and sign * math.log2(e.value) * (not e.within_noise) for e in row]
+        for row in chart.estimates
+    ]
+    reach = max([_LEAST_RANGE, *(abs(shade or 0) for row in shades for shade in row)])
     cells = {
         "type": "heatmap",
         "z": shades,
@@ -29,17 +33,21 @@ def ratio_heatmap_figure(chart: RatioHeatmap) -> Figure:
         "showscale": False,
         "xgap": 2,
         "ygap": 2,
-        "hovertext": [[describe(estimate) for estimate in row] for row in chart.estimates],
+        "hovertext": [
+            [estimate and describe(estimate) for estimate in row] for row in chart.estimates
+        ],
         "hoverinfo": "text",
+        "hoverongaps": False,
     }
     labels = [
         {"x": x, "y": y, "text": _label(estimate), "showarrow": False}
         for y, row in enumerate(chart.estimates)
         for x, estimate in enumerate(row)
+        if estimate
     ]
     return figure(
         [cells],
-        height=50 + 28 * max(2, len(chart.rows)),
+        height=(50 if len(chart.columns) <= 6 else 110) + 28 * max(2, len(chart.rows)),
         xaxis=category_axis(chart.columns, downwards=False, side="top"),
         yaxis=category_axis(chart.rows),
         annotations=labels,
@@ -65,6 +73,8 @@ def heatmap_figure(chart: Heatmap) -> Figure:
         "colorbar": {"thickness": 10, "outlinewidth": 0},
         "hovertemplate": "%{y}, %{x}: %{z:,.4~r}<extra></extra>",
     }
+    if chart.signed:
+        return _signed_figure(chart)
     if not chart.rows:
         ticks = {"showgrid": False, "ticks": ""} | ({"dtick": 1} if len(chart.values) <= 16 else {})
         down = axis(chart.y_axis, autorange="reversed", **ticks)
@@ -85,4 +95,33 @@ def heatmap_figure(chart: Heatmap) -> Figure:
         xaxis=category_axis(chart.columns, downwards=False) | axis(chart.x_axis),
         yaxis=category_axis(chart.rows) | axis(chart.y_axis),
         annotations=labels,
+    )
+
+
+def _signed_figure(chart: Heatmap) -> Figure:
+    """Blue above 0 and orange below."""
+    reach = max((abs(value) for row in chart.values for value in row), default=0) or 1
+    cells = {
+        "type": "heatmap",
+        "z": chart.values,
+        "zmin": -reach,
+        "zmax": reach,
+        "colorscale": _SCALE,
+        "colorbar": {"thickness": 10, "outlinewidth": 0},
+        "xgap": 2,
+        "ygap": 2,
+        "hovertext": [
+            [
+                as_text(f"{column}, {name}: {v:.4g}")
+                for column, v in zip(chart.columns, row, strict=True)
+            ]
+            for name, row in zip(chart.rows, chart.values, strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+    return figure(
+        [cells],
+        height=120 + 24 * max(3, len(chart.rows)),
+        xaxis=category_axis(chart.columns, downwards=False, side="top"),
+        yaxis=category_axis(chart.rows),
     )

@@ -1,6 +1,6 @@
 """Bars that each divide a whole."""
 
-from graphbrew_web.charts.style import Figure, as_text, axis, category_axis, figure
+from graphbrew_web.charts.style import Figure, as_text, axis, category_axis, colour_of, figure
 from kernels.operations.report import ShareChart
 
 _BEST_TO_WORST = ("#3fb58a", "#a9d36e", "#f2c14e", "#ea7d6b")
@@ -8,6 +8,7 @@ _BEST_TO_WORST = ("#3fb58a", "#a9d36e", "#f2c14e", "#ea7d6b")
 
 def share_figure(chart: ShareChart) -> Figure:
     colours = [*_BEST_TO_WORST[: len(chart.parts) - 1], _BEST_TO_WORST[-1]]
+    colours = [colour_of(series) for series in chart.part_series] or colours
     traces = [
         {
             "type": "bar",

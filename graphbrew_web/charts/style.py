@@ -23,6 +23,11 @@ def as_text(label: str) -> str:
     return html.escape(label, quote=False)
 
 
+def short(label: str) -> str:
+    """Cut in the middle, since labels that begin alike tend to differ at their ends."""
+    return label if len(label) < 38 else f"{label[:16]}…{label[-20:]}"
+
+
 def axis(title: str, /, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": as_text(title)}, "automargin": True, "zeroline": False, **settings}
 
@@ -33,7 +38,7 @@ def category_axis(labels: list[str], downwards: bool = True, **settings: Any) ->
     return axis(
         "",
         tickvals=list(range(len(labels))),
-        ticktext=[as_text(label if len(label) < 36 else label[:34] + "…") for label in labels],
+        ticktext=[as_text(short(label)) for label in labels],
         range=extent[::-1] if downwards else extent,
         showgrid=False,
         ticks="",

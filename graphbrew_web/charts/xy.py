@@ -2,37 +2,63 @@
 
 from typing import Any
 
-from graphbrew_web.charts.style import Figure, as_text, axis, colour_of, figure, reference_line
+from graphbrew_web.charts.style import (
+    Figure,
+    as_text,
+    axis,
+    colour_of,
+    figure,
+    reference_line,
+    short,
+)
 from kernels.operations.report import Series, XYChart
 
 
 def xy_figure(chart: XYChart) -> Figure:
     xs, ys = ([value for s in chart.series for value in getattr(s, name)] for name in "xy")
     is_named = len(chart.series) > 1
+    across = {"type": "date"} if chart.dates else scale_for(chart.log_x, xs) | _whole_ticks(xs)
+    guides = [chart.front] if chart.front[1:] else []
+    if chart.diagonal and xs:
+        guides.append(tuple((end, end) for end in (min(xs + ys), max(xs + ys))))
     return figure(
-        [_trace(series, chart.lines, is_named) for series in chart.series]
+        [_guide(points, "hv" if chart.front else "linear") for points in guides]
+        + [_trace(series, chart, is_named) for series in chart.series]
         + [_marks(series) for series in chart.series if series.marks],
         height=340,
         showlegend=is_named,
         legend={"font": {"size": 11}, "tracegroupgap": 0},
-        xaxis=axis(chart.x_axis, **_scale(chart.log_x, xs) | _whole_ticks(xs)),
-        yaxis=axis(chart.y_axis, **({} if chart.reference_y else _scale(chart.log_y, ys))),
+        xaxis=axis(chart.x_axis, **({} if chart.steps and not chart.log_x else across)),
+        yaxis=axis(chart.y_axis, **({} if chart.reference_y else scale_for(chart.log_y, ys))),
         shapes=[reference_line("y", chart.reference_y)] if chart.reference_y else [],
     )
 
 
-def _trace(series: Series, lines: bool, is_named: bool) -> dict[str, Any]:
+def _trace(series: Series, chart: XYChart, is_named: bool) -> dict[str, Any]:
+    has_markers = len(series.x) <= 12 and not chart.steps
+    x_format = "%{x}" if chart.dates else "%{x:,.3~r}"
     return {
         "type": "scatter",
-        "mode": ("lines" if len(series.x) > 12 else "lines+markers") if lines else "markers",
-        "name": as_text(series.label),
+        "mode": ("lines+markers" if has_markers else "lines") if chart.lines else "markers",
+        "name": as_text(short(series.label)),
         "legendgroup": as_text(series.label),
-        "x": series.x,
+        "x": [1000 * seconds for seconds in series.x] if chart.dates else series.x,
         "y": series.y,
         "marker": {"color": colour_of(series.series), "size": 11 if len(series.x) == 1 else 7},
-        "line": {"color": colour_of(series.series), "width": 2},
-        "hovertemplate": "%{fullData.name}: " * is_named + "%{x:,.3~r}, %{y:,.3~r}<extra></extra>",
+        "line": {
+            "color": colour_of(series.series),
+            "width": 2,
+            "shape": "hv" if chart.steps else "linear",
+        },
+        "hovertemplate": "%{fullData.name}: " * is_named + x_format + ", %{y:,.3~r}<extra></extra>",
     }
+
+
+def _guide(points: tuple[tuple[float, float], ...], shape: str) -> dict[str, Any]:
+    x, y = zip(*points, strict=True)
+    line = {"color": colour_of(0), "width": 1.2, "dash": "dot", "shape": shape}
+    hidden = {"showlegend": False, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, **hidden}
 
 
 def _marks(series: Series) -> dict[str, Any]:
@@ -57,7 +83,7 @@ def _whole_ticks(values: list[float]) -> dict[str, Any]:
     return {"tickmode": "array", "tickvals": distinct} if are_counts else {}
 
 
-def _scale(logarithmic: bool, values: list[float]) -> dict[str, Any]:
+def scale_for(logarithmic: bool, values: list[float]) -> dict[str, Any]:
     positive = [value for value in values if value > 0]
     # Over less than a decade or so, a log axis has no round ticks to show.
     if logarithmic and positive and max(positive) > 20 * min(positive):

@@ -5,14 +5,23 @@ import sys
 import click
 
 from graphbrew_web.cli.operations import build_command
+from graphbrew_web.cli.remote import REMOTE_COMMANDS
 from graphbrew_web.cli.server import SERVER_COMMANDS
+from graphbrew_web.cli.train import train
+from graphbrew_web.cli.upkeep import UPKEEP_COMMANDS
 from kernels.errors import GraphBrewError, InputError
 from kernels.operations import OPERATIONS
 from kernels.version import VERSION
 
 
 @click.group(
-    commands=[*map(build_command, OPERATIONS.values()), *SERVER_COMMANDS],
+    commands=[
+        *map(build_command, OPERATIONS.values()),
+        train,
+        *REMOTE_COMMANDS,
+        *SERVER_COMMANDS,
+        *UPKEEP_COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="graphbrew")
@@ -34,6 +43,12 @@ def main() -> None:
         _fail("out of memory", 1)
     except click.Abort:
         _fail("interrupted", 130)
+    except OSError as error:
+        _fail(str(error), 1)
+    except Exception as error:
+        if type(error).__module__ != "django.db.utils":  # which most commands never import
+            raise
+        _fail(f"the database cannot be used: {error}", 1)
 
 
 def _fail(message: str, status: int) -> None:

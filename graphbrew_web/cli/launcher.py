@@ -3,7 +3,6 @@
 import ctypes
 import errno
 import fcntl
-import http.client
 import os
 import shutil
 import signal
@@ -12,12 +11,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
+from graphbrew_web.cli.upkeep import web_answers
 from graphbrew_web.data_folder import DataFolder
 from kernels.errors import GraphBrewError, InputError
 
@@ -71,7 +71,7 @@ def launch(port: int, set_up_django: Callable[[], None]) -> None:
             set_up_django()
             if not os.environ.get("GRAPHBREW_BROKER_URL"):
                 _start_broker(services, folder)
-            path = _prepare_database()
+            path = prepare_database()
             _start_worker_and_web(services, listener)
             click.echo(
                 f"GraphBrew is running at http://{_HOST}:{port}/ with its data in {folder.path}"
@@ -143,7 +143,7 @@ def redis_server() -> str:
     return program
 
 
-def _prepare_database() -> str:
+def prepare_database() -> str:
     """Migrate, see that there is an administrator, and return that user's sign-in path."""
     from django.contrib.auth.models import User
     from django.core.management import call_command
@@ -170,14 +170,7 @@ def _start_worker_and_web(services: _Services, listener: socket.socket) -> None:
         "web server", *graphbrew, "web", f"--bind=fd://{descriptor}", pass_fds=(descriptor,)
     )
     services.wait_for("worker", Worker.objects.filter(seen_at__gte=started).exists)
-    services.wait_for("web server", lambda: _answers(listener.getsockname()[1]))
-
-
-def _answers(port: int) -> bool:
-    with suppress(OSError), closing(http.client.HTTPConnection(_HOST, port, timeout=1)) as server:
-        server.request("GET", "/healthz")
-        return server.getresponse().status < 500
-    return False
+    services.wait_for("web server", lambda: web_answers(listener.getsockname()[1]))
 
 
 def _stop_with_parent() -> None:

@@ -1,7 +1,7 @@
 """A command for each operation, built from its declaration."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
@@ -10,14 +10,15 @@ from typing import Any
 import click
 
 from graphbrew_web.cli import terminal
+from kernels.adaptive import read_registry
 from kernels.errors import InputError
 from kernels.io import FORMATS, LoadedGraph, load_graph, write_graph
 from kernels.io.output import write_atomically
 from kernels.io.source import COMPRESSIONS, format_suffix
 from kernels.io.write import choose_writer
-from kernels.operations.base import ArtifactKind, Content, Metrics, Operation, Workspace
-from kernels.operations.info import ReadParams
+from kernels.operations.base import ArtifactKind, Content, Metrics, Operation, Workspace, never
 from kernels.operations.parameters import Parameter, Params
+from kernels.operations.reading import ReadParams
 from kernels.wording import listed
 
 
@@ -77,11 +78,23 @@ def _to_click(parameter: Parameter) -> click.Parameter:
     )
 
 
-def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
-    formats = f"One of {', '.join(FORMATS)}"
+def reading_options() -> Iterator[click.Parameter]:
+    yield click.Option(["--directed"], is_flag=True, help="Read edges as one-way.")
+    yield click.Option(["-s", "--undirected"], is_flag=True, help="Read edges as two-way.")
+    yield from (_to_click(p) for p in ReadParams.describe() if p.name != "directed")
+
+
+def reading_params(directed: bool, undirected: bool, **others: Any) -> ReadParams:
+    if directed and undirected:
+        raise InputError("give either --directed or --undirected")
+    others["directed"] = directed if directed or undirected else None
+    return ReadParams.parse({name: value for name, value in others.items() if value is not None})
+
+
+def _common_options(operation: Operation[Any]) -> Iterator[click.Parameter]:
     if operation.make_graph:
         yield click.Option(["--out"], type=Path, required=True, help="The graph file to write.")
-        yield click.Option(["--format"], help=f"{formats}; by default, told from the extension.")
+        yield click.Option(["--format"], help="Such as mtx; by default, told from the extension.")
     else:
         holds = "the result" if operation.outputs else "the JSON"
         kinds = f" The ending may choose its form: {_endings(operation)}." * bool(
@@ -93,14 +106,9 @@ def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
             required=operation.needs_output,
             help=f"Write {holds} here.{kinds}",
         )
-        yield click.Option(["--format"], help=f"{formats}; by default, told from the file.")
-        yield click.Option(["--directed"], is_flag=True, help="Read edges as one-way.")
-        yield click.Option(["-s", "--undirected"], is_flag=True, help="Read edges as two-way.")
-        yield click.Option(["--bipartite"], is_flag=True, help="Read the columns as two sides.")
-        yield click.Option(["--gtype", "-gtype"], help="A mesh's graph: dual (default) or nodal.")
-        yield click.Option(
-            ["--ncommon", "-ncommon"], type=int, help="Nodes that make elements adjacent."
-        )
+        yield from reading_options()
+    if operation.uses_registry is not never:
+        yield click.Option(["--registry"], type=Path, help="A folder or zip of trained weights.")
     if "seed" not in operation.params.model_fields:
         yield click.Option(["--seed", "unused_seed"], type=int, hidden=True)
     yield click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
@@ -109,13 +117,15 @@ def _common_options(operation: Operation[Any]) -> Iterator[click.Option]:
 def _run(operation: Operation[Any], out: Path | None, as_json: bool, **given: Any) -> None:
     if given.pop("unused_seed", None) is not None:
         terminal.notice(f"{operation.name} has no use for --seed.")
-    own = {name: given.pop(name) for name in operation.params.model_fields}
-    own = {name: value for name, value in own.items() if value not in (None, ())}
-    workspace = _workspace_for(operation, out, given["format"])
-    implied = (
-        operation.implied_by_output(workspace.wanted) if isinstance(workspace, _OutFile) else {}
-    )
-    params = operation.params.parse(implied | own)
+    if operation.make_graph and out:
+        choose_writer(out, given["format"])
+    wanted = wanted_artifact(operation, out) if out else None
+    workspace = _OutFile(wanted, out) if wanted and out else Workspace()
+    params = _take_params(operation, given, wanted)
+    if registry := given.pop("registry", None):
+        workspace.registry = read_registry(registry)
+        if not operation.uses_registry(params):
+            terminal.notice("No ordering chosen has a use for --registry.")
     with terminal.showing_progress():
         if operation.make_graph and out:
             loaded = operation.make_graph(params)
@@ -129,40 +139,53 @@ def _run(operation: Operation[Any], out: Path | None, as_json: bool, **given: An
     for notice in metrics["notices"]:
         terminal.notice(notice)
     if out and not operation.outputs and not operation.make_graph:
-        write_atomically(out, [f"{_to_json(metrics)}\n".encode()])
+        write_json(out, metrics)
     if as_json:
         click.echo(_to_json(metrics))
     else:
         terminal.print_report(operation.report(metrics))
 
 
-def _workspace_for(operation: Operation[Any], out: Path | None, format: str | None) -> Workspace:
+def parse_words(
+    operation: Operation[Any], words: Sequence[str], wanted: str | None
+) -> tuple[Params, ReadParams]:
+    """An operation's options and those for reading, without running it."""
+    options = [*map(_to_click, operation.params.describe()), *reading_options()]
+    given = (
+        click.Command(operation.name, params=options).make_context(operation.name, [*words]).params
+    )
+    return _take_params(operation, given, wanted), reading_params(**given)
+
+
+def _take_params(operation: Operation[Any], given: dict[str, Any], wanted: str | None) -> Any:
+    own = {name: given.pop(name) for name in operation.params.model_fields}
+    implied = operation.implied_by_output(wanted) if wanted else {}
+    return operation.params.parse(implied | {k: v for k, v in own.items() if v not in (None, ())})
+
+
+def wanted_artifact(operation: Operation[Any], out: Path) -> str | None:
     """Also refuses an unusable `--out` now, before the work is done."""
-    if out is None:
-        return Workspace()
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"{out}: --out must name a file in a folder that exists")
-    if operation.make_graph:
-        choose_writer(out, format)
     if not operation.outputs:
-        return Workspace()
+        return None
     name = (out.with_suffix("") if out.suffix.lower() in COMPRESSIONS else out).name.lower()
     for pattern, artifact in operation.outputs.items():
         if fnmatchcase(name, pattern):
-            return _OutFile(artifact, out)
+            return artifact
     raise InputError(f"{out}: end the name in {_endings(operation)}")
+
+
+def write_json(out: Path, metrics: Metrics) -> None:
+    write_atomically(out, [f"{_to_json(metrics)}\n".encode()])
 
 
 def _endings(operation: Operation[Any]) -> str:
     return listed([pattern.strip("*") for pattern in operation.outputs if pattern != "*"], "or")
 
 
-def _read(
-    params: Params, file: Path, directed: bool, undirected: bool, **others: Any
-) -> LoadedGraph:
-    if directed and undirected:
-        raise InputError("give either --directed or --undirected")
-    how = ReadParams.parse(others | {"directed": directed if directed or undirected else None})
+def _read(params: Params, file: Path, **options: Any) -> LoadedGraph:
+    how = reading_params(**options)
     return load_graph(
         file, **how.model_dump(), **params.reading(), threads=getattr(params, "threads", None)
     )

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,7 @@ DEFAULT_PORT = 8000
 _SETTINGS = "graphbrew_web.settings"
 
 
-def _data_dir_option(command: Callable[..., None]) -> Any:
+def data_dir_option(command: Callable[..., None]) -> Any:
     def remember(context: click.Context, option: click.Parameter, path: Path | None) -> None:
         if path:
             os.environ[data_folder.VARIABLE] = str(path.expanduser().resolve())
@@ -32,24 +33,24 @@ def _data_dir_option(command: Callable[..., None]) -> Any:
     )(command)
 
 
-_port_option = click.option(
+port_option = click.option(
     "--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True
 )
 
 
 @click.command()
-@_port_option
-@_data_dir_option
+@port_option
+@data_dir_option
 def up(port: int) -> None:
     """Start the dashboard on this machine, and print a sign-in link."""
     from graphbrew_web.cli.launcher import launch
 
-    launch(port, _set_up_django)
+    launch(port, set_up_django)
 
 
 @click.command()
 @click.argument("user", required=False)
-@_data_dir_option
+@data_dir_option
 def token(user: str | None) -> None:
     """Print a new API token for USER; by default, the first administrator."""
     account = _find_user(user)
@@ -60,23 +61,31 @@ def token(user: str | None) -> None:
 
 @click.command()
 @click.argument("user", required=False)
-@_port_option
-@_data_dir_option
-def link(user: str | None, port: int) -> None:
+@click.option("--reset", is_flag=True, help="Make it a link that sets a new password.")
+@port_option
+@data_dir_option
+def link(user: str | None, reset: bool, port: int) -> None:
     """Print a one-time sign-in link for USER; by default, the first administrator."""
     account = _find_user(user)
-    from graphbrew_web.sign_in_links import sign_in_path
+    from django.conf import settings
 
-    click.echo(f"http://127.0.0.1:{port}{sign_in_path(account)}")
+    from graphbrew_web.sign_in_links import reset_path, sign_in_path
+
+    path = reset_path(account) if reset else sign_in_path(account)
+    click.echo((settings.PUBLIC_URL or f"http://127.0.0.1:{port}") + path)
 
 
 @click.command()
-@_data_dir_option
+@data_dir_option
 def worker() -> None:
     """Carry out queued jobs, one at a time."""
-    _set_up_django()
+    set_up_django()
+    from celery.exceptions import SecurityWarning
+
     from jobs.celery import app
 
+    # Celery's warning about root is about unpickling messages, and ours are empty JSON.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
     # The child process does the work, so the worker itself needs no pool.
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(["--quiet", "worker", "--pool=solo", "--loglevel=WARNING", *alone])
@@ -85,10 +94,10 @@ def worker() -> None:
 @click.command()
 @click.option("--bind", default=f"127.0.0.1:{DEFAULT_PORT}", show_default=True)
 @click.option("--workers", type=click.IntRange(1), default=2, show_default=True)
-@_data_dir_option
+@data_dir_option
 def web(bind: str, workers: int) -> None:
     """Serve the pages and the API with gunicorn."""
-    _set_up_django()
+    set_up_django()
     from graphbrew_web.cli.web_server import serve
 
     serve(bind, workers)
@@ -96,20 +105,20 @@ def web(bind: str, workers: int) -> None:
 
 @click.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
-@_data_dir_option
+@data_dir_option
 def manage(arguments: tuple[str, ...]) -> None:
     """Run one of Django's commands, such as migrate or createsuperuser."""
     run_django_command(arguments)
 
 
 def run_django_command(arguments: Sequence[str]) -> None:
-    _set_up_django()
+    set_up_django()
     from django.core.management import execute_from_command_line
 
     execute_from_command_line([f"{Path(sys.argv[0]).name} manage", *arguments])
 
 
-def _set_up_django() -> None:
+def set_up_django() -> None:
     import django
 
     os.environ["DJANGO_SETTINGS_MODULE"] = _SETTINGS
@@ -119,11 +128,15 @@ def _set_up_django() -> None:
         raise InputError(f"the data folder cannot be used: {error}") from None
 
 
-def _find_user(name: str | None) -> "User":
+def require_installation() -> None:
     folder = data_folder.DataFolder.from_environment()
     if not os.environ.get("GRAPHBREW_DATABASE_URL") and not folder.database.exists():
         raise InputError(f"{folder.path} holds no installation; run `graphbrew up` first")
-    _set_up_django()
+    set_up_django()
+
+
+def _find_user(name: str | None) -> "User":
+    require_installation()
     from django.contrib.auth.models import User
 
     users = User.objects.filter(is_active=True).order_by("id")

@@ -37,6 +37,7 @@ def serve(bind: str, workers: int) -> None:
         "worker_class": "gthread",  # a long upload then holds a thread, not a process
         "threads": 8,
         "preload_app": True,
+        "limit_request_line": 8190,  # a comparison lists its runs in its address
         "graceful_timeout": 3,
         "loglevel": "warning",
         "control_socket_disable": True,

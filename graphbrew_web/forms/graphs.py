@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from graphbrew_web.forms.params import ParamsForm
 from kernels.operations.generate import GenerateParams
-from kernels.operations.info import ReadParams
+from kernels.operations.reading import ReadParams
 
 
 class UploadForm(ParamsForm):
@@ -25,3 +25,9 @@ class GenerateForm(ParamsForm):
     def __init__(self, data: Any = None) -> None:
         super().__init__(GenerateParams, data)
         self.fields["name"] = forms.CharField(max_length=200, required=False, help_text="Optional.")
+
+
+class ReadingForm(ParamsForm):
+    def __init__(self, data: Any = None) -> None:
+        super().__init__(ReadParams, data)
+        self.auto_id = "reading_%s"  # it shares its page with an operation's form

@@ -1,6 +1,6 @@
 """A form for any parameter model. The model does the validating."""
 
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 
@@ -33,6 +33,25 @@ class ParamsForm(forms.Form):
                 required=False,
             )
         return fields
+
+    def start_from(self, values: dict[str, Any]) -> Self:
+        """Show an earlier run's parameters, each in the field that could have given it."""
+        for parameter in self._parameters:
+            if (value := values.get(name := parameter.name)) is None:
+                continue
+            items, offered = (
+                value if parameter.many else [value],
+                [c.value for c in parameter.ui.choices],
+            )
+            if parameter.ui.only_attached:
+                self.initial[f"{name}_earlier"] = next(iter(items), "")
+            elif parameter.ui.free_text:
+                self.initial[name + _TYPED_SUFFIX] = " ".join(i for i in items if i not in offered)
+            if parameter.many and not offered:
+                value = " ".join(map(str, items))
+            is_three_way = parameter.type is bool and parameter.default is None
+            self.initial[name] = str(value).lower() if is_three_way else value
+        return self
 
     def main_fields(self) -> list[forms.BoundField]:
         placed = ((field, self._placement.get(field.name, Ui())) for field in self)
@@ -85,7 +104,7 @@ def _field_for(parameter: Parameter) -> forms.Field:
     }
     choices = [(choice.value, choice.label) for choice in parameter.ui.choices]
     if choices and parameter.many:
-        return forms.MultipleChoiceField(choices=choices, widget=_Checkboxes(parameter), **shared)
+        return forms.MultipleChoiceField(choices=choices, widget=Checkboxes(parameter), **shared)
     if choices:
         automatic = [] if parameter.required or parameter.default else [("", parameter.ui.blank)]
         return forms.ChoiceField(choices=automatic + choices, **shared)
@@ -104,7 +123,7 @@ def _field_for(parameter: Parameter) -> forms.Field:
     return field
 
 
-class _Checkboxes(forms.CheckboxSelectMultiple):
+class Checkboxes(forms.CheckboxSelectMultiple):
     """Each box explains itself on hover."""
 
     def __init__(self, parameter: Parameter) -> None:

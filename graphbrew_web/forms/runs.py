@@ -3,9 +3,11 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
+from graphbrew_web.forms.checked import CheckedForm
 from graphbrew_web.forms.params import ParamsForm
+from jobs.history import MOST_NOTE_CHARACTERS
 from jobs.inputs import find_input, input_name, offered_inputs
-from jobs.models import Graph
+from jobs.models import Artifact, Graph
 from kernels.errors import InputError
 from kernels.operations.parameters import Parameter, Params
 from kernels.wording import listed
@@ -66,3 +68,25 @@ class RunForm(ParamsForm):
                 find_input(self._graph, name)
             except InputError as error:
                 self.add_error(None, str(error))
+
+
+class NotesForm(CheckedForm):
+    tags = forms.CharField(required=False, help_text="Separated by commas.")
+    notes = forms.CharField(
+        required=False, max_length=MOST_NOTE_CHARACTERS, widget=forms.Textarea({"rows": 3})
+    )
+
+
+class DeriveForm(CheckedForm):
+    """Offers those of a run's files that can make a graph."""
+
+    def __init__(self, files: list[Artifact], data: Any = None) -> None:
+        super().__init__(data)
+        self.files_by_name = {f.name: f for f in files if f.name.endswith(".lo") or f.is_partition}
+        is_partition = any(file.is_partition for file in files)
+        self.fields["file"] = forms.ChoiceField(
+            label="Partition" if is_partition else "In the order of",
+            choices=[(name, name) for name in self.files_by_name],
+        )
+        if is_partition:
+            self.fields["part"] = forms.IntegerField(min_value=0, max_value=2**31 - 1, initial=0)

@@ -11,6 +11,7 @@ from django.utils.html import format_html, format_html_join, json_script
 from graphbrew_web.charts import figure_for
 from graphbrew_web.charts.style import colour_of
 from kernels import wording
+from kernels.operations.base import Metric
 from kernels.operations.report import Gallery, Section, Table, Tabs
 
 register = template.Library()
@@ -24,6 +25,16 @@ _SECTION_TEMPLATES: dict[type[Section], str] = {Table: "table", Gallery: "galler
 @register.filter
 def section_template(section: Section) -> str:
     return f"sections/{_SECTION_TEMPLATES.get(type(section), 'chart')}.html"
+
+
+@register.filter
+def is_chart(section: Section) -> bool:
+    return type(section) not in _SECTION_TEMPLATES
+
+
+@register.filter
+def shown_as(value: float, metric: Metric) -> str:
+    return metric.show(value)
 
 
 @register.filter

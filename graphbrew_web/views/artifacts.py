@@ -2,14 +2,15 @@ from django.http import FileResponse, Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
-from jobs.models import Artifact
+from jobs import storage
+from jobs.inputs import live_artifacts
 
 
 @require_safe
 def download(request: HttpRequest, pk: int) -> FileResponse:
-    artifact = get_object_or_404(Artifact.objects.select_related("graph"), pk=pk)
+    artifact = get_object_or_404(live_artifacts().select_related("graph"), pk=pk)
     try:
-        content = artifact.file.open("rb")
+        content = storage.open_stream(str(artifact.file.name))
     except FileNotFoundError:
         raise Http404("The file is no longer in storage.") from None
     return FileResponse(
@@ -17,5 +18,5 @@ def download(request: HttpRequest, pk: int) -> FileResponse:
         as_attachment=not artifact.is_picture,
         filename=artifact.download_name,
         content_type=artifact.media_type,
-        headers={"Cache-Control": "private, no-cache"},
+        headers={"Cache-Control": "private, no-cache", "Content-Length": str(artifact.size)},
     )

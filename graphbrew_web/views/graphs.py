@@ -1,23 +1,24 @@
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from graphbrew_web.forms.graphs import GenerateForm, UploadForm
+from graphbrew_web.forms.graphs import GenerateForm, ReadingForm, UploadForm
 from graphbrew_web.forms.runs import RunForm
+from graphbrew_web.middleware import needs
 from graphbrew_web.samples import SAMPLES
 from graphbrew_web.views import common
 from graphbrew_web.views.common import Request
 from graphbrew_web.views.home import render_home
+from graphbrew_web.views.jobs import progress_context
 from jobs.inputs import store_input
-from jobs.models import Artifact, Finding, Graph
-from jobs.submit import submit_generated, submit_run, submit_upload
+from jobs.models import Artifact, Finding, Graph, Run
+from jobs.roles import Role
+from jobs.submit import submit_generated, submit_reading, submit_run, submit_upload
 from kernels.errors import InputError
 from kernels.operations import FAMILIES, info
 from kernels.operations.base import Operation
-from kernels.wording import counted
 
 _OFFERED = {operation.name: operation for family in FAMILIES.values() for operation in family}
 _RECENT_RUNS = 10
@@ -25,7 +26,8 @@ _RECENT_RUNS = 10
 
 @require_safe
 def index(request: Request) -> HttpResponse:
-    graphs = Graph.objects.select_related("owner").defer("metrics")
+    graphs = Graph.live.select_related("owner").defer("metrics")
+    graphs = graphs.filter(name__icontains=request.GET.get("q", "").strip())
     return render(request, "graphs.html", {"page": common.page_of(request, graphs)})
 
 
@@ -33,14 +35,16 @@ def index(request: Request) -> HttpResponse:
 def upload(request: Request) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES)
     if not form.is_valid():
+        if request.headers.get("Accept") == "application/json":  # the drop zone shows the cause
+            raise InputError("; ".join(str(problems[0]) for problems in form.errors.values()))
         return render_home(request, form, status=400)
     graphs = [submit_upload(request.user, file, params=form.params) for file in form.uploads]
     if len(graphs) == 1:
         return redirect("graph", graphs[0].pk)
-    messages.success(request, f"Uploaded {counted(len(graphs), 'file')}.")
     return redirect("home")
 
 
+@needs(Role.MEMBER)
 @require_http_methods(["GET", "POST"])
 def generate(request: Request) -> HttpResponse:
     form = GenerateForm(request.POST if request.method == "POST" else None)
@@ -53,14 +57,17 @@ def generate(request: Request) -> HttpResponse:
 
 @require_safe
 def detail(request: Request, pk: int) -> HttpResponse:
-    graph = get_object_or_404(Graph, pk=pk)
+    graph = get_object_or_404(Graph.live, pk=pk)
     operation = _offered(request.GET.get("operation", next(iter(_OFFERED))))
-    return _render_graph(request, graph, operation, RunForm(operation.params, graph))
+    form = RunForm(operation.params, graph)
+    if (like := request.GET.get("like", "")).isdecimal():
+        form.start_from(get_object_or_404(Run.live, pk=like, operation=operation.name).params)
+    return _render_graph(request, graph, operation, form)
 
 
 @require_POST
 def start_run(request: Request, pk: int, operation: str) -> HttpResponse:
-    graph, declaration = get_object_or_404(Graph, pk=pk), _offered(operation)
+    graph, declaration = get_object_or_404(Graph.live, pk=pk), _offered(operation)
     form = RunForm(declaration.params, graph, request.POST, request.FILES)
     if not (graph.succeeded and form.is_valid()):
         return _render_graph(request, graph, declaration, form, status=400)
@@ -74,14 +81,13 @@ def start_run(request: Request, pk: int, operation: str) -> HttpResponse:
     return redirect("run", run.pk)
 
 
-@require_safe
-def progress(request: Request, pk: int) -> HttpResponse:
-    return common.progress_response(request, get_object_or_404(Graph, pk=pk))
-
-
 @require_POST
-def cancel(request: Request, pk: int) -> HttpResponse:
-    return common.cancel_response(request, get_object_or_404(Graph, pk=pk))
+def read_again(request: Request, pk: int) -> HttpResponse:
+    graph, form = get_object_or_404(Graph.live, pk=pk), ReadingForm(request.POST)
+    if form.is_valid():
+        return redirect("graph", submit_reading(request.user, graph, form.params).pk)
+    operation = next(iter(_OFFERED.values()))
+    return _render_graph(request, graph, operation, RunForm(operation.params, graph), 400, form)
 
 
 def _offered(name: str) -> Operation[Any]:
@@ -91,21 +97,31 @@ def _offered(name: str) -> Operation[Any]:
 
 
 def _render_graph(
-    request: Request, graph: Graph, operation: Operation[Any], form: RunForm, status: int = 200
+    request: Request,
+    graph: Graph,
+    operation: Operation[Any],
+    form: RunForm,
+    status: int = 200,
+    reading_form: ReadingForm | None = None,
 ) -> HttpResponse:
-    context: dict[str, Any] = {"graph": graph}
+    context: dict[str, Any] = {"graph": graph, "may_change": graph.may_be_changed_by(request.user)}
+    if graph.is_uploaded and graph.is_finished:
+        context["reading_form"] = reading_form or ReadingForm().start_from(graph.params)
     if not graph.is_finished:
-        context |= common.progress_context(request, graph)
+        context |= progress_context(request, graph)
     elif graph.succeeded:
         context |= {
             "report": info.OPERATION.report(graph.metrics),
-            "artifacts": {a.name: a for a in Artifact.objects.filter(graph=graph, run=None)},
+            "artifacts": {
+                a.name: a
+                for a in Artifact.objects.filter(graph=graph, run=None, media_type="image/png")
+            },
             "families": FAMILIES,
             "family": next(family for family in FAMILIES.values() if operation in family),
             "advice": operation.advice(graph.metrics),
             "operation": operation,
             "form": form,
-            "findings": Finding.best().filter(run__graph=graph),
-            "runs": common.listed_runs().filter(graph=graph)[:_RECENT_RUNS],
+            "findings": Finding.best().filter(graph=graph),
+            "runs": common.listed(Run.live.filter(graph=graph))[:_RECENT_RUNS],
         }
     return render(request, "graph.html", context, status=status)

@@ -1,14 +1,15 @@
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from graphbrew_web.forms.graphs import UploadForm
 from graphbrew_web.samples import SAMPLES
-from graphbrew_web.views.common import Request, listed_runs
+from graphbrew_web.views.common import Request, listed
+from jobs.health import check_health
 from jobs.models import Finding, Graph, Run, State, Worker
 
 _RECENT = 6
@@ -20,7 +21,12 @@ def home(request: Request) -> HttpResponse:
 
 
 def render_home(request: Request, form: UploadForm, status: int = 200) -> HttpResponse:
-    context = {"form": form, "samples": SAMPLES, **_activity()}
+    context = {
+        "form": form,
+        "samples": SAMPLES,
+        "upload_limit": settings.MAX_UPLOAD_BYTES,
+        **_activity(),
+    }
     return render(request, "home.html", context, status=status)
 
 
@@ -31,13 +37,12 @@ def activity(request: Request) -> HttpResponse:
 
 @login_not_required
 @require_safe
-def health(request: HttpRequest) -> HttpResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError:
-        return JsonResponse({"status": "the database cannot be reached"}, status=503)
-    return JsonResponse({"status": "ok"})
+def health(request: HttpRequest, needs_all: bool = False) -> HttpResponse:
+    """With only its database the site still works, and accepts work for later."""
+    parts = check_health()
+    is_up = all(parts.values()) if needs_all else parts["database"]
+    status = "ok" if all(parts.values()) else "degraded" if parts["database"] else "down"
+    return JsonResponse({"status": status, **parts}, status=200 if is_up else 503)
 
 
 def _activity() -> dict[str, Any]:
@@ -49,7 +54,7 @@ def _activity() -> dict[str, Any]:
         "running": running,
         "queued": queued,
         "workers": Worker.alive().count(),
-        "graphs": Graph.objects.defer("metrics")[:_RECENT],
-        "runs": listed_runs()[:_RECENT],
-        "findings": Finding.best().select_related("run__graph")[:_RECENT],
+        "graphs": Graph.live.defer("metrics")[:_RECENT],
+        "runs": listed(Run.live.all())[:_RECENT],
+        "findings": Finding.best().select_related("graph").defer("graph__metrics")[:_RECENT],
     }

@@ -1,41 +1,80 @@
 from typing import Any
 
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from graphbrew_web.forms.runs import DeriveForm, NotesForm
 from graphbrew_web.reproduce import commands_for
-from graphbrew_web.views import common
 from graphbrew_web.views.common import Request
+from graphbrew_web.views.jobs import progress_context
+from jobs.history import annotate_run
 from jobs.models import Run
+from jobs.submit import submit_again, submit_derived
+from kernels.errors import InputError
+from kernels.operations.report import Report
 
 
-@require_safe
-def index(request: Request) -> HttpResponse:
-    return render(request, "runs.html", {"page": common.page_of(request, common.listed_runs())})
+def find_run(pk: int) -> Run:
+    return get_object_or_404(Run.live.select_related("graph", "owner"), pk=pk)
+
+
+def detail_report(run: Run, index: int) -> Report:
+    if not (run.succeeded and run.declaration.detail):
+        raise Http404("This run has no such detail.")
+    try:
+        return run.declaration.detail(run.metrics, index)
+    except InputError as error:
+        raise Http404(str(error)) from None
 
 
 @require_safe
 def detail(request: Request, pk: int) -> HttpResponse:
-    run = get_object_or_404(Run.objects.select_related("graph", "owner"), pk=pk)
-    context: dict[str, Any] = {"run": run, "commands": commands_for(run)}
+    run = find_run(pk)
+    tags = [tag.name for tag in run.tags.all()]
+    context: dict[str, Any] = {
+        "run": run,
+        "commands": commands_for(run),
+        "twin": run.identical_earlier_run(),
+        "may_change": run.may_be_changed_by(request.user),
+        "tags": tags,
+        "notes_form": NotesForm(initial={"tags": ", ".join(tags), "notes": run.notes}),
+    }
     if not run.is_finished:
-        context |= common.progress_context(request, run)
+        context |= progress_context(request, run)
     elif run.succeeded:
         artifacts = {artifact.name: artifact for artifact in run.artifacts.all()}
         context |= {
             "report": run.declaration.report(run.metrics),
             "artifacts": artifacts,
             "downloads": [artifact for artifact in artifacts.values() if not artifact.is_picture],
+            "derive_form": DeriveForm(list(artifacts.values())),
         }
     return render(request, "run.html", context)
 
 
 @require_safe
-def progress(request: Request, pk: int) -> HttpResponse:
-    return common.progress_response(request, get_object_or_404(Run, pk=pk))
+def part_in_detail(request: Request, pk: int, index: int) -> HttpResponse:
+    run = find_run(pk)
+    return render(request, "run_detail.html", {"run": run, "report": detail_report(run, index)})
 
 
 @require_POST
-def cancel(request: Request, pk: int) -> HttpResponse:
-    return common.cancel_response(request, get_object_or_404(Run, pk=pk))
+def again(request: Request, pk: int) -> HttpResponse:
+    return redirect("run", submit_again(request.user, find_run(pk)).pk)
+
+
+@require_POST
+def annotate(request: Request, pk: int) -> HttpResponse:
+    run, form = find_run(pk), NotesForm(request.POST)
+    annotate_run(run, form.checked()["tags"].split(","), form.checked()["notes"])
+    messages.success(request, "The tags and notes are saved.")
+    return redirect("run", pk)
+
+
+@require_POST
+def derive(request: Request, pk: int) -> HttpResponse:
+    form = DeriveForm(list(find_run(pk).artifacts.all()), request.POST)
+    file = form.files_by_name[form.checked()["file"]]
+    return redirect("graph", submit_derived(request.user, file, form.checked().get("part")).pk)

@@ -1,22 +1,12 @@
 import csv
 import io
 
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from jobs.models import ApiToken
 from jobs.submit import submit_run
-
-
-def client_for(user):
-    token = ApiToken.issue(user, "test")
-    return Client(enforce_csrf_checks=True, headers={"Authorization": f"Bearer {token}"})
-
-
-@pytest.fixture
-def api(owner):
-    return client_for(owner)
+from tests.graphbrew_web.conftest import client_for
 
 
 def post_run(api, graph_id, operation="reorder", **params):
@@ -57,7 +47,7 @@ def test_refusals_name_their_cause(api, ring):
         (post_run(api, ring.pk, odering="8"), 422, "odering: no such parameter"),
         (post_run(api, ring.pk, "melt"), 422, "unknown operation 'melt'"),
         (post_run(api, ring.pk, "generate"), 422, "use graphs/generate"),
-        (post_run(api, 10**30), 404, "No Graph matches"),
+        (post_run(api, 10**15), 404, "No Graph matches"),
         (post_run(api, "ring"), 422, "graph: Input should be a valid integer"),
         (api.post("/api/v1/graphs"), 422, "file: Field required"),
         (api.get("/api/v1/runs/7"), 404, "No Run matches"),

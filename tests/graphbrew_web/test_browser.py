@@ -3,14 +3,12 @@
 import base64
 import os
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from benchmarks.server import Server
 from kernels.generate import generate_graph
 from kernels.io import read_graph, write_graph
 from kernels.locality import measure_locality
@@ -21,24 +19,6 @@ DROP = """([name, content]) => {
     const drop = new DragEvent("drop", {dataTransfer: transfer, bubbles: true, cancelable: true});
     document.querySelector(".drop").dispatchEvent(drop);
 }"""
-
-
-@pytest.fixture
-def page(tmp_path):
-    names = (os.environ.get("GRAPHBREW_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    if chromium is None:
-        pytest.skip("Chromium is not installed, so the browser tests were not run")
-    with Server(tmp_path / "data") as server, sync_playwright() as playwright:
-        page, problems = playwright.chromium.launch(executable_path=chromium).new_page(), []
-        page.on("console", lambda line: line.type == "error" and problems.append(line.text))
-        page.on("pageerror", lambda error: problems.append(error.message))
-        page.on("request", lambda r: r.url.startswith(server.url) or problems.append(r.url))
-        page.set_default_timeout(180_000)
-        expect.set_options(timeout=180_000)
-        page.goto(server.sign_in_link)
-        yield page
-        assert problems == []
 
 
 @pytest.fixture
@@ -68,7 +48,7 @@ def test_drop_a_graph_compare_orderings_and_download_the_mapping(page, graph_fil
     for workload in ("PageRank", "BFS"):
         chart = page.get_by_role("figure", name=f"{workload} speedup")
         expect(chart.locator(".errorbar")).to_have_count(10)
-    page.wait_for_function("[...document.images].every((image) => image.naturalWidth > 0)")
+    page.wait_for_function("() => [...document.images].every((image) => image.naturalWidth > 0)")
     expect(page.locator("figcaption")).to_contain_text(["Before: shuffled", "RabbitOrder"])
     with page.expect_download() as download:
         page.get_by_role("link", name="rabbitorder.lo").click()
@@ -81,5 +61,5 @@ def test_drop_a_graph_compare_orderings_and_download_the_mapping(page, graph_fil
 
     page.get_by_role("button", name="Switch between light and dark").click()
     page.set_viewport_size({"width": 375, "height": 700})
-    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")

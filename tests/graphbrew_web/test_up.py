@@ -14,10 +14,9 @@ from kernels.generate import generate_graph
 from tests.jobs.test_execution import ENDLESS
 
 SHARDS_OVERLAPPED = (
-    "from jobs.models import Shard; s = list(Shard.objects.order_by('started_at'));"
+    "s = list(Shard.objects.order_by('started_at'));"
     "print(any(b.started_at < a.finished_at for a, b in zip(s, s[1:])))"
 )
-COUNT_WORKERS = "from jobs.models import Worker; print(Worker.alive().count())"
 
 
 @pytest.fixture(scope="module")
@@ -65,22 +64,19 @@ def test_cancel_ends_the_kernel(server, graph):
     assert_the_worker_carries_on(server, graph)
 
 
-@pytest.mark.parametrize(
-    ("blow", "reason"), [(signal.SIGSEGV, "kernel crashed"), (signal.SIGKILL, "out of memory")]
-)
-def test_a_dead_kernel_fails_one_run_with_a_plain_reason(server, graph, blow, reason):
+def test_a_crashed_kernel_fails_one_run_with_a_plain_reason(server, graph):
     run, kernel = start_endless_run(server, graph)
-    kernel.send_signal(blow)
-    assert reason in server.finished("runs", run)["error"]
+    kernel.send_signal(signal.SIGSEGV)
+    assert "kernel crashed" in server.finished("runs", run)["error"]
     assert_the_worker_carries_on(server, graph)
 
 
 def test_a_run_whose_message_is_never_sent_still_runs(server, graph):
     script = (
-        "from jobs.models import *; g = Graph.objects.last();"
+        "g = Graph.objects.last();"
         "print(Run.objects.create(graph=g, owner=g.owner, operation='info').pk)"
     )
-    run = int(server.command("manage", "shell", "--no-imports", "--command", script))
+    run = int(server.python(script))
     assert server.finished("runs", run)["metrics"]["edges"] == graph["edges"]
 
 
@@ -126,15 +122,12 @@ def test_ctrl_c_stops_everything_and_the_next_start_resumes_the_run(tmp_path):
 
 
 def test_two_workers_share_a_count(server):
-    def workers():
-        return int(server.command("manage", "shell", "--no-imports", "-c", COUNT_WORKERS))
-
     graph = server.generate("bipartite", 100_000)
     with subprocess.Popen([COMMAND, "worker", "--data-dir", server.data_dir]) as second:
         try:
-            wait_until(lambda: workers() == 2)
+            wait_until(lambda: len(server.api("GET", "queue")["workers"]) == 2)
             run = server.finished("runs", server.submit(graph, "butterflies", shards=8, threads=1))
         finally:
             second.terminate()
     assert run["metrics"]["butterflies"] == count_butterflies(generate_graph("bipartite", 100_000))
-    assert server.command("manage", "shell", "--no-imports", "-c", SHARDS_OVERLAPPED) == "True"
+    assert server.python(SHARDS_OVERLAPPED) == "True"

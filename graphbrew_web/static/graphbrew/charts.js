@@ -29,14 +29,23 @@
     for (const { element, json } of charts) {
       if (!element.offsetParent) continue; // in a closed tab it has no width yet
       const { data, layout } = JSON.parse(json);
-      Plotly.react(element, data, { ...layout, template: template() }, {
-        responsive: true,
-        displaylogo: false,
-        modeBarButtons: [["toImage"]],
-        toImageButtonOptions: { filename: element.ariaLabel, scale: 2 },
+      const options = { responsive: true, displayModeBar: false };
+      Plotly.react(element, data, { ...layout, template: template() }, options);
+      element.removeAllListeners("plotly_treemapclick");
+      element.on("plotly_treemapclick", ({ points: [{ customdata }] }) => {
+        if (Number.isInteger(customdata)) location.assign(element.dataset.details + customdata);
+        return false; // no zooming
       });
     }
   };
+
+  document.addEventListener("click", ({ target }) => {
+    const format = target.dataset.save;
+    const chart = format && target.closest(".card").querySelector(".chart");
+    if (!chart) return;
+    const size = { width: chart.offsetWidth, height: chart.offsetHeight, scale: format === "png" ? 2 : 1 };
+    Plotly.downloadImage(chart, { format, filename: chart.ariaLabel, ...size });
+  });
 
   draw();
   for (const event of ["themechange", "tabchange"]) document.addEventListener(event, draw);

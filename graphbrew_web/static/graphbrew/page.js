@@ -1,4 +1,4 @@
-// Tabs, copy buttons, and manners for the parts of a page that poll.
+// Tabs, buttons, and manners for the parts of a page that poll.
 document.addEventListener("click", (event) => {
   const chosen = event.target.closest("[data-tab]");
   if (!chosen) return;
@@ -19,6 +19,20 @@ document.addEventListener("click", async (event) => {
   await navigator.clipboard.writeText(source.textContent);
   button.textContent = "Copied";
   setTimeout(() => (button.textContent = "Copy"), 1500);
+});
+
+document.addEventListener("click", ({ target }) => target.matches("[data-back]") && history.back());
+
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+document.addEventListener("change", ({ target }) => {
+  const form = target.closest("[data-submit-on-change]");
+  if (!form) return;
+  if (target.name === "metric") form.elements.baseline.disabled = true; // it may lack that metric
+  form.submit();
 });
 
 // A hidden tab holds its next poll until it is shown again.

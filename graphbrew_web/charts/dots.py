@@ -1,0 +1,55 @@
+"""Repeats of a measurement: every point, their range and their median."""
+
+from typing import Any
+
+from graphbrew_web.charts.style import (
+    Figure,
+    as_text,
+    axis,
+    category_axis,
+    colour_of,
+    figure,
+    reference_line,
+)
+from graphbrew_web.charts.xy import scale_for
+from kernels.operations.report import DotChart
+
+
+def dot_figure(chart: DotChart) -> Figure:
+    rows, colours = chart.rows, [colour_of(row.series) for row in chart.rows]
+    points = [(value, y) for y, row in enumerate(rows) for value in row.points if row.points[1:]]
+    medians = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [row.middle for row in rows],
+        "y": list(range(len(rows))),
+        "marker": {"color": colours, "size": 13, "symbol": "diamond"},
+        "error_x": {
+            "array": [row.high - row.middle for row in rows],
+            "arrayminus": [row.middle - row.low for row in rows],
+            "thickness": 1,
+            "width": 3,
+        },
+        "hovertext": [as_text(f"{row.label}: {row.text}") for row in rows],
+        "hoverinfo": "text",
+    }
+    repeats = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [value for value, _ in points],
+        "y": [y + 0.27 for _, y in points],
+        "marker": {"color": [colours[y] for _, y in points], "size": 6, "opacity": 0.7},
+        "hovertemplate": "%{x:,.4~r}<extra></extra>",
+    }
+    scale: dict[str, Any] = scale_for(True, [row.middle for row in rows])
+    if chart.reference is not None:
+        scale = {key: value for key, value in scale.items() if key != "rangemode"} | {
+            "ticksuffix": "×"
+        }
+    return figure(
+        [medians, repeats],
+        height=70 + 32 * max(2, len(rows)),
+        xaxis=axis(chart.axis, **scale),
+        yaxis=category_axis([row.label for row in rows]),
+        shapes=[] if chart.reference is None else [reference_line("x", chart.reference)],
+    )

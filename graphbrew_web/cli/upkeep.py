@@ -1,0 +1,109 @@
+"""The commands that look after a deployment."""
+
+import http.client
+import signal
+import threading
+from contextlib import closing, suppress
+from pathlib import Path
+
+import click
+
+from graphbrew_web.cli.server import (
+    data_dir_option,
+    port_option,
+    require_installation,
+    set_up_django,
+)
+from kernels.errors import GraphBrewError
+from kernels.wording import counted
+
+
+@click.command()
+@data_dir_option
+def migrate() -> None:
+    """Bring the database up to this version, and see that it has an administrator."""
+    set_up_django()
+    from graphbrew_web.cli.launcher import prepare_database
+
+    prepare_database()
+
+
+@click.command()
+@data_dir_option
+def sweeper() -> None:
+    """Requeue lost jobs and collect old files, even while no worker is alive."""
+    set_up_django()
+    from jobs.models import Worker
+    from jobs.queue import waiting
+    from jobs.submit import nudge_workers
+    from jobs.sweeper import sign_off, sweep_until
+
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    sweep_until(stop, lambda: Worker.alive().exists() and waiting() and nudge_workers(), True)
+    sign_off()
+
+
+@click.command()
+@click.argument("service", type=click.Choice(["web", "worker", "sweeper"]))
+@port_option
+@data_dir_option
+def health(service: str, port: int) -> None:
+    """Exit with 1 unless that service is alive on this host."""
+    if not (web_answers(port) if service == "web" else _has_heartbeat(service)):
+        raise GraphBrewError(f"no {service} is alive here")
+
+
+def web_answers(port: int) -> bool:
+    with (
+        suppress(OSError, http.client.HTTPException),
+        closing(http.client.HTTPConnection("127.0.0.1", port, timeout=5)) as server,
+    ):
+        server.request("GET", "/healthz")
+        return server.getresponse().status == 200
+    return False
+
+
+def _has_heartbeat(service: str) -> bool:
+    set_up_django()
+    from jobs.models import Worker
+    from kernels.host import describe_host
+
+    alive = Worker.alive(only_sweeps=service == "sweeper")
+    return alive.filter(name__startswith=f"{describe_host().name}:").exists()
+
+
+@click.command()
+@click.argument("folder", type=Path)
+@data_dir_option
+def backup(folder: Path) -> None:
+    """Copy the database and its files into a new FOLDER. The server may be running."""
+    require_installation()
+    from jobs.backup import back_up
+
+    click.echo(f"Backed up the database and {counted(back_up(folder), 'file')} to {folder}.")
+
+
+@click.command()
+@click.argument("folder", type=Path)
+@data_dir_option
+def restore(folder: Path) -> None:
+    """Fill a new installation, of either database, from a backup or a data FOLDER."""
+    set_up_django()
+    from jobs import backup
+
+    click.echo(f"Restored the database and {counted(backup.restore(folder), 'file')}.")
+
+
+@click.command()
+@data_dir_option
+def collect() -> None:
+    """Delete old trash, and files that nothing has referred to for a day. Sweepers do it too."""
+    require_installation()
+    from jobs.collection import tidy
+
+    click.echo(f"Deleted {counted(tidy(), 'file')}.")
+
+
+UPKEEP_COMMANDS = (migrate, sweeper, health, backup, restore, collect)

@@ -1,0 +1,103 @@
+"""A registry's weights, and their changes, as sections of a page."""
+
+from typing import Any
+
+from kernels.adaptive import Registry
+from kernels.adaptive.inputs import KEYS, title_of
+from kernels.adaptive.registry import Weights
+from kernels.operations import decisions
+from kernels.operations.report import Cell, Heatmap, Report, Section, Table, Tabs
+from kernels.wording import counted
+
+_MOST_CHANGES = 300
+_CENTROID = ("Modularity", "Variation", "Hubs", "Degree", "Clustering", "Vertices", "Edges")
+
+
+def used_keys(weights: Weights) -> list[str]:
+    return [
+        key for key in KEYS if key == "bias" or any(e.get(key) for e in weights.entries.values())
+    ]
+
+
+def weight_sections(registry: Registry) -> list[Section]:
+    panes: dict[str, list[Section]] = {
+        name: [
+            Heatmap(
+                f"Weights of {name}",
+                "",
+                "",
+                [
+                    [entry.get(key, 0) for entry in weights.entries.values()]
+                    for key in used_keys(weights)
+                ],
+                [title_of(key) for key in used_keys(weights)],
+                [decisions.title_of(id) for id in weights.entries],
+                signed=True,
+                note="Blue raises a score and orange lowers it. Rows of zeros are left out.",
+            )
+        ]
+        for name, weights in registry.files.items()
+    }
+    rows = [
+        [Cell(name), *(Cell(f"{value:.2f}") for value in centroid)]
+        for name, centroid in registry.centroids.items()
+    ]
+    return [
+        *[Tabs("Weights", panes)] * bool(panes),
+        Table("Centroids of the types", ["Type", *_CENTROID], rows),
+    ]
+
+
+def differences(old: Registry, new: Registry) -> list[dict[str, Any]]:
+    """A weight that a version lacks counts as 0, and anything else as None."""
+    before, after = _flattened(old), _flattened(new)
+    rows = []
+    for place in dict.fromkeys([*after, *before]):
+        absent = 0 if place[2] in KEYS else None
+        values = {"old": before.get(place, absent), "new": after.get(place, absent)}
+        if values["old"] != values["new"]:
+            rows.append(dict(zip(("file", "entry", "key"), place, strict=True)) | values)
+    return rows
+
+
+def _flattened(registry: Registry) -> dict[tuple[str, str, str], float]:
+    values = {
+        ("types", name, label): value
+        for name, centroid in registry.centroids.items()
+        for label, value in zip(_CENTROID, centroid, strict=True)
+    }
+    for file, weights in registry.files.items():
+        for id, entry in weights.entries.items():
+            title = decisions.title_of(id)
+            values |= {(file, title, key): entry[key] for key in KEYS if key in entry}
+            for group in ("benchmark_weights", "cost_weights"):
+                values |= {
+                    (file, title, f"{group}.{k}"): v for k, v in entry.get(group, {}).items()
+                }
+            for key in ("avg_speedup", "avg_reorder_time"):
+                values[file, title, key] = weights.metadata(id, key, float(key == "avg_speedup"))
+    return values
+
+
+def difference_report(old: Registry, new: Registry) -> Report:
+    changes = sorted(
+        differences(old, new), key=lambda row: -abs((row["new"] or 0) - (row["old"] or 0))
+    )
+    rows = [
+        [
+            *(Cell(row[key]) for key in ("file", "entry", "key")),
+            *(Cell("–" if row[key] is None else f"{row[key]:.4g}") for key in ("old", "new")),
+        ]
+        for row in changes[:_MOST_CHANGES]
+    ]
+    title = (
+        "Changes, the largest first"
+        if len(rows) == len(changes)
+        else f"The {len(rows)} largest changes"
+    )
+    how_many = counted(len(changes), "value differs", "values differ")
+    table = Table(title, ["File", "Entry", "Key", old.label, new.label], rows)
+    return Report(
+        [f"From {old.label} to {new.label}, {how_many}."],
+        sections=[table] * bool(rows),
+    )

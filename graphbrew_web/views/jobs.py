@@ -1,0 +1,51 @@
+"""Progress and cancelling, which all kinds of job share, and the queue."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from graphbrew_web.views.common import Request
+from jobs.models import AnyJob, Worker
+from jobs.queue import position_of
+from jobs.queue_state import queue_state
+
+
+def progress_context(request: Request, job: AnyJob) -> dict[str, Any]:
+    kind, age = type(job).__name__.lower(), (timezone.now() - job.created_at).total_seconds()
+    return {
+        "job": job,
+        "progress_route": f"{kind}-progress",
+        "cancel_route": f"{kind}-cancel" if job.may_be_changed_by(request.user) else None,
+        # Quick jobs should feel instant; long ones should not share their cores with polling.
+        "poll_ms": 200 if age < 2 else 1000,
+        "ahead": (position_of(job) or 1) - 1,
+        "no_worker": not Worker.alive().exists(),
+    }
+
+
+@require_safe
+def progress(request: Request, model: type[AnyJob], pk: int) -> HttpResponse:
+    job: Any = get_object_or_404(model, pk=pk)
+    if job.is_finished:
+        return HttpResponseClientRefresh()
+    return render(request, "partials/progress.html", progress_context(request, job))
+
+
+@require_POST
+def cancel(request: Request, model: type[AnyJob], pk: int) -> HttpResponse:
+    job: Any = get_object_or_404(model, pk=pk)
+    if not job.require_changer(request.user).cancel():
+        messages.info(request, "It had already finished.")
+    return redirect(model.__name__.lower(), pk)
+
+
+@require_safe
+def queue(request: Request) -> HttpResponse:
+    context = {**queue_state(), "lost_after": settings.JOB_LOST_AFTER_SECONDS}
+    return render(request, "partials/queue.html" if request.htmx else "queue.html", context)
