@@ -6,9 +6,9 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --cons
 KERNEL_SOURCES := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
 
 # Tests run servers and kernels side by side, and spinning threads would starve them.
-test test-checked test-installed: export GOMP_SPINCOUNT ?= 2000
+test test-postgres test-checked test-installed: export GOMP_SPINCOUNT ?= 2000
 
-.PHONY: run test test-checked test-installed lint bench clean
+.PHONY: run test test-postgres test-checked test-installed lint bench soak clean
 
 run: $(VENV)/.compiled
 	@exec "$(BIN)/graphbrew" up --port $(PORT) $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
@@ -16,10 +16,15 @@ run: $(VENV)/.compiled
 test: $(VENV)/.extra-test
 	"$(BIN)/python" -m pytest $(ARGS)
 
+# The jobs and web tests, on a throwaway PostgreSQL.
+test-postgres: $(VENV)/.extra-test
+	GRAPHBREW_TEST_POSTGRES=1 "$(BIN)/python" -m pytest tests/jobs tests/graphbrew_web \
+		--ignore tests/graphbrew_web/test_cli.py --ignore tests/graphbrew_web/test_up.py $(ARGS)
+
 # The kernel tests, on a copy built with bounds checks and sanitizers. Needs GCC.
 test-checked: $(VENV)/.extra-test
 	mkdir -p build/checked
-	tar -cf - --exclude='*.so' --exclude=__pycache__ setup.py pyproject.toml README.md kernels tests \
+	tar -cf - --exclude='*.so' --exclude=__pycache__ setup.py pyproject.toml README.md kernels benchmarks tests \
 		| tar -xf - -C build/checked
 	cd build/checked && export GRAPHBREW_CHECKED=1 \
 		&& "$(BIN)/python" setup.py --quiet build_ext --inplace \
@@ -27,14 +32,18 @@ test-checked: $(VENV)/.extra-test
 			ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 			"$(BIN)/python" -m pytest --capture=sys -o django_find_project=false tests/kernels $(ARGS)
 
-# The main job, against a wheel installed in an environment of its own.
+# The main job, against the wheel and the sdist, each installed outside the checkout.
 test-installed: $(VENV)/.extra-test
-	rm -rf build/installed
-	"$(BIN)/python" -m build --quiet --no-isolation --outdir build/installed/dist
-	$(PYTHON) -m venv build/installed/venv
-	build/installed/venv/bin/pip install --quiet --constraint constraints.txt build/installed/dist/*.whl
-	GRAPHBREW_COMMAND="$(CURDIR)/build/installed/venv/bin/graphbrew" \
-		"$(BIN)/python" -m pytest tests/graphbrew_web/test_browser.py
+	rm -rf build/dist
+	"$(BIN)/python" -m build --quiet --no-isolation --outdir build/dist
+	set -e; apart="$$(mktemp -d)"; trap 'rm -rf "$$apart"' EXIT; \
+	export PIP_CONSTRAINT="$(CURDIR)/constraints.txt"; \
+	for package in build/dist/*.whl build/dist/*.tar.gz; do \
+		$(PYTHON) -m venv --clear "$$apart"; \
+		"$$apart/bin/pip" install --quiet --disable-pip-version-check --no-compile "$$package"; \
+		GRAPHBREW_COMMAND="$$apart/bin/graphbrew" \
+			"$(BIN)/python" -m pytest tests/graphbrew_web/test_browser.py; \
+	done
 
 lint: $(VENV)/.extra-lint
 	"$(BIN)/ruff" check .
@@ -45,6 +54,9 @@ lint: $(VENV)/.extra-lint
 
 bench: $(VENV)/.extra-bench
 	"$(BIN)/python" -m benchmarks $(ARGS)
+
+soak: $(VENV)/.extra-test
+	"$(BIN)/python" -m benchmarks.soak $(ARGS)
 
 clean:
 	rm -rf build $(VENV) *.egg-info

@@ -5,13 +5,17 @@ from pathlib import Path
 import click
 
 from benchmarks import (
+    adaptive,
     analytics,
     butterflies,
     communities,
     dissection,
     latency,
     orderings,
+    pages,
     partitioning,
+    reading,
+    scale,
     workloads,
 )
 from benchmarks.graphs import THREADS, Selection
@@ -37,7 +41,15 @@ SUITES = {
     "butterflies": butterflies.bench_butterflies,
     "all-pairs": analytics.bench_all_pairs,
     "iterative": analytics.bench_iterative,
+    "reading": reading.bench_reading,
+    "reading-scale": reading.bench_reading_scale,
+    "regret": adaptive.bench_regret,
+    "adaptive": adaptive.bench_adaptive,
     "latency": latency.bench_latency,
+    "pages": pages.bench_pages,
+    "users": pages.bench_users,
+    "workers": scale.bench_workers,
+    "scale": scale.bench_scale,
 }
 
 
@@ -51,8 +63,8 @@ def main(suites: tuple[str, ...], only: tuple[str, ...], large: bool, seeds: int
     print(f"{describe_host().cpu}, {THREADS} threads")
     if not os.environ.get("GRAPHBREW_DATASETS"):
         print("GRAPHBREW_DATASETS is not set, so the real graphs are left out.")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in suites or SUITES:
+    for name in suites or SUITES:
+        with tempfile.TemporaryDirectory() as scratch:
             SUITES[name](Selection(only, large, seeds), Path(scratch))
 
 

@@ -36,8 +36,12 @@ def extra_mebibytes(call: Callable[[], object]) -> float | None:
     return _status_mebibytes("VmHWM") - before
 
 
-def _status_mebibytes(key: str) -> float:
-    lines = Path("/proc/self/status").read_text().splitlines()
+def peak_mebibytes(pid: int) -> float:
+    return _status_mebibytes("VmHWM", pid)
+
+
+def _status_mebibytes(key: str, pid: int | str = "self") -> float:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(key)) / 1024
 
 
@@ -47,7 +51,7 @@ class Table:
     def __init__(self, title: str, *columns: str) -> None:
         self._columns = columns
         self._rows: list[tuple[float | None, ...]] = []
-        print(f"\n### {title}\n\n| Graph | {' | '.join(columns)} |")
+        print(f"\n### {title}\n\n| Case | {' | '.join(columns)} |")
         print("|---|" + "---:|" * len(columns), flush=True)
 
     def add(self, name: str, *values: float | None) -> None:

@@ -14,6 +14,7 @@ from benchmarks.graphs import THREADS, Selection
 from benchmarks.measure import Table, extra_mebibytes, median_seconds, ratio, seconds_of, take_turns
 from kernels.dtypes import Int32s
 from kernels.graph import Graph
+from kernels.io import write_graph
 from kernels.locality import measure_locality
 from kernels.reorder import find_order
 from kernels.workloads.pagerank import pagerank
@@ -71,7 +72,8 @@ def _beside_graphbrew(
         if converter is None:
             table.add(name, ours, None, None, None, memory, None)
             continue
-        file, mapping = peers.write_serialised(graph, scratch / "graph.sg"), scratch / "order.lo"
+        write_graph(graph, file := scratch / "graph.sg")
+        mapping = scratch / "order.lo"
         outputs = [
             peers.run(converter, "-f", file, "-o", their_spec, "-q", mapping)
             for _ in range(repeats)

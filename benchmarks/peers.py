@@ -4,17 +4,13 @@ import importlib
 import os
 import re
 import shutil
-import struct
 import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from benchmarks.graphs import THREADS
-from kernels.graph import Graph
 
 
 @dataclass(frozen=True)
@@ -57,13 +53,3 @@ def run(*command: str | Path | float) -> Output:
         prefix = [timer, "-f", "%M", "-o", usage.name] if timer else []
         text = subprocess.check_output([*prefix, *map(str, command)], env=environment, text=True)
         return Output(text, int(usage.read() or 0) / 1024)
-
-
-def write_serialised(graph: Graph, path: Path, weights: Any = None) -> Path:
-    """An undirected graph as GAP's .sg or .wsg, with the trailing ids that GraphBrew expects."""
-    arcs = graph.indices if weights is None else np.stack([graph.indices, weights], 1, dtype="i4")
-    with path.open("wb") as file:
-        file.write(struct.pack("<?qq", False, graph.n_arcs, graph.n_vertices))
-        for array in (graph.indptr, arcs, np.arange(graph.n_vertices, dtype=np.int32)):
-            array.tofile(file)
-    return path

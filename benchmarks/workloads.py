@@ -9,6 +9,7 @@ from benchmarks import peers
 from benchmarks.graphs import THREADS, Selection
 from benchmarks.measure import Table, median_seconds, ratio, take_turns
 from kernels.graph import Graph
+from kernels.io import write_graph
 from kernels.workloads.betweenness import sampled_betweenness
 from kernels.workloads.bfs import bfs
 from kernels.workloads.components import connected_components
@@ -89,7 +90,9 @@ def _compare(
     for name, graph in selection.shipped_and_shuffled():
         weights = arc_lengths(graph) if program == "sssp" else None
         file = scratch / ("graph.sg" if weights is None else "graph.wsg")
-        peers.write_serialised(graph, file, weights)
+        write_graph(
+            graph.with_fields(weights=None if weights is None else weights.astype(float)), file
+        )
         cases, repeats = cases_for(graph), 3 if graph.n_edges < 10**7 else 1
         ours, theirs = take_turns(
             partial(_time_ours, cases, repeats),

@@ -112,7 +112,7 @@ class GuardMiddleware(MiddlewareMixin):
             return refusal(request, 507, _DISK_FULL)
         if is_api(request):
             return None
-        if not request.user.is_authenticated:
+        if size > _FORM_OVERHEAD and not request.user.is_authenticated:
             return refusal(request, 400, "Sign in to upload.")
         try:  # here, because what the CSRF check raises reaches no handler
             request.FILES  # noqa: B018

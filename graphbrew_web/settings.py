@@ -1,5 +1,6 @@
 """Settings come from the environment; docs/configuration.md lists them."""
 
+import os
 import platform
 import re
 import tempfile
@@ -16,6 +17,14 @@ from kernels.errors import InputError
 
 env = environ.Env()
 DATA = DataFolder.from_environment()
+
+
+def _number(name: str, default: float) -> float:
+    text = os.environ.get(f"GRAPHBREW_{name}", "").strip() or str(default)
+    if not re.fullmatch(r"[0-9]+(\.[0-9]*)?", text):
+        raise InputError(f"GRAPHBREW_{name} must be a number of 0 or more, not {text!r}")
+    return float(text)
+
 
 SECRET_KEY = env.str("GRAPHBREW_SECRET_KEY", "") or DATA.secret_key()
 DEBUG = env.bool("GRAPHBREW_DEBUG", False)
@@ -131,11 +140,11 @@ if bucket := env.str("GRAPHBREW_S3_BUCKET", ""):
         },
     }
 CACHE_DIR = DATA.subfolder("cache")
-CACHE_BYTES = env.int("GRAPHBREW_CACHE_MIB", 20 << 10) << 20
-MAX_UPLOAD_BYTES = env.int("GRAPHBREW_MAX_UPLOAD_MIB", 64 << 10) << 20
-TRASH_DAYS = env.float("GRAPHBREW_TRASH_DAYS", 30)
+CACHE_BYTES = int(_number("CACHE_MIB", 20 << 10)) << 20
+MAX_UPLOAD_BYTES = int(_number("MAX_UPLOAD_MIB", 64 << 10)) << 20
+TRASH_DAYS = _number("TRASH_DAYS", 30)
 
-JOB_LOST_AFTER_SECONDS = env.float("GRAPHBREW_LOST_AFTER_SECONDS", 30)
+JOB_LOST_AFTER_SECONDS = _number("LOST_AFTER_SECONDS", 30)
 CELERY_BROKER_URL = env.str(
     "GRAPHBREW_BROKER_URL", f"redis+socket://{quote(str(DATA.broker_socket))}"
 )
@@ -151,14 +160,17 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
-JOB_TIME_LIMIT_SECONDS = env.float("GRAPHBREW_TIME_LIMIT_SECONDS", 6 * 60 * 60)
-JOB_MEMORY_LIMIT = env.int("GRAPHBREW_MEMORY_LIMIT_MIB", 0) << 20 or int(
+JOB_TIME_LIMIT_SECONDS = _number("TIME_LIMIT_SECONDS", 6 * 60 * 60)
+JOB_MEMORY_LIMIT = int(_number("MEMORY_LIMIT_MIB", 0)) << 20 or int(
     0.8 * psutil.virtual_memory().total
 )
-JOB_MAX_ATTEMPTS = env.int("GRAPHBREW_MAX_ATTEMPTS", 3)
+JOB_MAX_ATTEMPTS = int(_number("MAX_ATTEMPTS", 3))
 HOST_NAME = env.str("GRAPHBREW_HOST_NAME", "") or platform.node()
 HOST_LOCK_DIR = Path(env.str("GRAPHBREW_HOST_LOCK_DIR", tempfile.gettempdir()))
 
+LOG_FORMAT = env.str("GRAPHBREW_LOG_FORMAT", "") or "plain"
+if LOG_FORMAT not in ("plain", "json"):
+    raise InputError(f"GRAPHBREW_LOG_FORMAT must be plain or json, not {LOG_FORMAT!r}")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -169,7 +181,7 @@ LOGGING = {
     "handlers": {
         "stderr": {
             "class": "logging.StreamHandler",
-            "formatter": env.str("GRAPHBREW_LOG_FORMAT", "plain"),
+            "formatter": LOG_FORMAT,
         }
     },
     "root": {"handlers": ["stderr"], "level": env.str("GRAPHBREW_LOG_LEVEL", "WARNING")},

@@ -5,6 +5,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import HealthCheck, settings
 
+from benchmarks.services import Postgres
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -75,3 +77,13 @@ def ring(load):
     """A loaded ring of 200 vertices, numbered so that it has no locality."""
     edges = "".join(f"{i * 77 % 200} {(i + 1) * 77 % 200}\n" for i in range(200))
     return load(edges.encode(), "ring.txt")
+
+
+@pytest.fixture(scope="session")
+def server_settings():
+    """Makes the environment that gives a server an empty database of the kind under test."""
+    if not os.environ.get("GRAPHBREW_TEST_POSTGRES"):
+        yield dict
+        return
+    with Postgres() as postgres:
+        yield lambda: {"GRAPHBREW_DATABASE_URL": postgres.new_database()}

@@ -50,6 +50,10 @@ class ChangeOut(Schema):
     new: float | None
 
 
+class ImportIn(Params):
+    name: Name = ""
+
+
 class EditIn(Params):
     name: Name = ""
     file: str = "type_0/weights"
@@ -96,10 +100,12 @@ def list_registries(request: ApiRequest) -> QuerySet[WeightRegistry]:
 
 @router.post("registries", response={201: RegistryOut})
 def import_registry(
-    request: ApiRequest, file: File[list[UploadedFile]], name: Form[Name] = ""
+    request: ApiRequest, file: File[list[UploadedFile]], options: Form[ImportIn]
 ) -> Status[WeightRegistry]:
     """From a zip in either of GraphBrew's layouts, or the files of the flat one."""
-    return Status(201, registries.add(request.auth, name, "imported", imported_content(list(file))))
+    return Status(
+        201, registries.add(request.auth, options.name, "imported", imported_content(list(file)))
+    )
 
 
 @router.post("registries/roll-back", response=RegistryOut)

@@ -50,7 +50,7 @@ def whole_words(text: str) -> str:
 
 @register.filter
 def lookup(mapping: Mapping[str, Any], key: str) -> Any:
-    return mapping.get(key)
+    return mapping.get(key) if mapping else None
 
 
 @register.filter

@@ -3,10 +3,12 @@
 import json
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from kernels import progress
 from kernels.adaptive.features import Features, graph_features
@@ -19,10 +21,12 @@ from kernels.permutation import invert
 from kernels.reorder import reorder_graph
 from kernels.workloads.catalog import WORKLOADS
 from kernels.workloads.harness import pick_sources
+from kernels.workloads.pagerank import iterate
 from kernels.workloads.subject import Subject, Workload
 
 _MOST_ARCS_FOR_ALL = 4_000_000  # larger graphs skip Random and the triangle count
-_SHORTEST_TRIAL, _SECONDS_PER_WORKLOAD, _MOST_ROUNDS = 2e-3, 0.5, 9
+_SHORTEST_TRIAL, _SECONDS_PER_WORKLOAD, _MOST_ROUNDS = 1e-3, 0.3, 15
+_SHORT_PAGERANK = 5
 
 
 @dataclass(frozen=True)
@@ -97,19 +101,35 @@ def measure_sample(
 
 
 def time_in_turns(workload: Workload, subjects: dict[int, Subject]) -> dict[int, float]:
-    """Each one's quickest round: whatever else the host does can only add time."""
-    if workload.name in ("sssp", "bc"):  # one source takes as long as several searches
+    """Each one's median share of a round, so that a host whose speed drifts favours none."""
+    is_slow = workload.name in ("sssp", "bc", "tc")
+    if is_slow:  # one source takes as long as several searches
         subjects = {id: replace(s, sources=s.sources[:1]) for id, s in subjects.items()}
-    prepared = {id: workload.prepare(subject) for id, subject in subjects.items()}
-    best, started = dict.fromkeys(prepared, math.inf), time.perf_counter()
-    for finished in range(_MOST_ROUNDS):
-        if finished >= 2 and time.perf_counter() - started > _SECONDS_PER_WORKLOAD:
-            break
-        for id, subject in prepared.items():
-            spent = 0.0
-            while spent < _SHORTEST_TRIAL:
-                before = time.perf_counter()
-                workload.run(subject)
-                spent += (elapsed := time.perf_counter() - before)
-                best[id] = min(best[id], elapsed / workload.runs_per_call(subject))
-    return best
+    prepared = [workload.prepare(subject) for subject in subjects.values()]
+    run, runs = _shortened(workload, prepared[0])
+    rounds: list[list[float]] = []
+    deadline = time.perf_counter() + _SECONDS_PER_WORKLOAD
+    while len(rounds) < (3 if is_slow else 7) or (
+        len(rounds) < _MOST_ROUNDS and time.perf_counter() < deadline
+    ):
+        rounds.append([_trial(run, subject) / runs for subject in prepared])
+    pace = np.exp(np.log(rounds).mean(axis=1, keepdims=True))
+    seconds = np.median(rounds / pace, axis=0) * np.median(pace)
+    return dict(zip(subjects, seconds.tolist(), strict=True))
+
+
+def _shortened(workload: Workload, subject: Subject) -> tuple[Callable[[Subject], Any], float]:
+    """What to time, and how many runs that is. Drift spoils long trials more than short ones."""
+    if workload.name == "pr" and subject.graph.n_arcs > _MOST_ARCS_FOR_ALL:
+        share = _SHORT_PAGERANK / workload.run(subject).iterations
+        return lambda own: iterate(own.graph, own.incoming, 0, _SHORT_PAGERANK, own.threads), share
+    return workload.run, workload.runs_per_call(subject)
+
+
+def _trial(run: Callable[[Subject], Any], subject: Subject) -> float:
+    times: list[float] = []
+    while sum(times) < _SHORTEST_TRIAL:
+        started = time.perf_counter()
+        run(subject)
+        times.append(time.perf_counter() - started)
+    return min(times)

@@ -33,23 +33,23 @@ def pagerank(
     if max_iterations < 0 or not tolerance >= 0:
         raise InputError("tolerance and max_iterations must not be negative")
     team = resolve_threads(threads)
-    return _iterate(graph, graph.structure().reversed(team), tolerance, max_iterations, team)
+    return iterate(graph, graph.structure().reversed(team), tolerance, max_iterations, team)
 
 
-def _iterate(graph: Graph, incoming: Graph, tolerance: float, limit: int, threads: int) -> Ranks:
+def iterate(graph: Graph, incoming: Graph, tolerance: float, limit: int, threads: int) -> Ranks:
     if graph.n_vertices == 0:
         return Ranks(np.empty(0, np.float32), 0)
     return Ranks(*_pagerank.pagerank(graph, incoming, DAMPING, tolerance, limit, threads))
 
 
 def _run(subject: Subject) -> Ranks:
-    return _iterate(subject.graph, subject.incoming, TOLERANCE, MAX_ITERATIONS, subject.threads)
+    return iterate(subject.graph, subject.incoming, TOLERANCE, MAX_ITERATIONS, subject.threads)
 
 
 def _verify(subject: Subject, ranks: Ranks) -> bool:
     """Redo the last iteration by pushing, in double precision."""
     graph = subject.graph
-    before = _iterate(graph, subject.incoming, 0, ranks.iterations - 1, subject.threads).scores
+    before = iterate(graph, subject.incoming, 0, ranks.iterations - 1, subject.threads).scores
     shares = before.astype(np.float64) / np.maximum(graph.degrees(), 1)
     received, tails = np.zeros(graph.n_vertices), graph.arc_sources()
     for start in range(0, graph.n_arcs, _ARCS_PER_SLICE):

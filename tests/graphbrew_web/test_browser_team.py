@@ -60,7 +60,7 @@ def test_upload_sweep_compare_train_and_activate(page, graphs):
     check_look(page)
     page.get_by_label("Tick every run on this page").check()
     click(page, "Compare", "button")
-    page.get_by_label("Baseline").select_option("Fast preset")
+    page.get_by_label("Baseline", exact=True).select_option("Fast preset")
     page.wait_for_url(re.compile("baseline=Fast"))
     expect(page.locator(".headline")).to_contain_text("Fast preset")
     expect(page.locator(".chart text", has_text=HOSTILE).first).to_be_visible()

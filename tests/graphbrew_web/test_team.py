@@ -15,7 +15,7 @@ from tests.graphbrew_web.conftest import client_for
 PASSWORD = "rabbit order"
 PUBLIC = re.compile(r"/(healthz|readyz|sign-in|join|reset|admin/login)\b")
 ADMINS = re.compile(r"/admin/|/api/v1/(users|invitations|registries|trainings)")
-ANYONES_OWN = re.compile(r"/(account|sign-out|api/v1/(me|tokens))")
+ANYONES_OWN = re.compile(r"/(account/|sign-out|api/v1/(me|tokens))")
 OWNERS = re.compile(r"POST .*/(cancel|delete)$|DELETE /api/v1/(graphs|runs|comparisons)")
 MEMBERS_FORMS = ("/graphs/generate", "/sweeps/new")
 
@@ -87,7 +87,8 @@ def test_every_route_as_a_stranger_and_in_each_role(
                 and path != "/readyz"
             ):
                 wrong.append((standing, method, path, response.status_code))
-    assert (len(requests) > 200, wrong) == (True, [])
+    assert len(requests) > 200
+    assert not wrong, str(wrong)
 
 
 @pytest.mark.parametrize("role", Role.values)

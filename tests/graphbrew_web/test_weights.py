@@ -1,4 +1,3 @@
-import io
 import json
 
 import pytest
@@ -36,7 +35,9 @@ def test_edit_diff_activate_use_and_roll_back(admin_api, admin_client, owner, ri
 
 def test_an_export_imports_as_the_same_and_a_fault_names_its_key(admin_api):
     shipped = registries.active()
-    exported = io.BytesIO(admin_api.get(f"/api/v1/registries/{shipped.pk}/export").content)
+    exported = SimpleUploadedFile(
+        "v1.zip", admin_api.get(f"/api/v1/registries/{shipped.pk}/export").content
+    )
     copy = admin_api.post("/api/v1/registries", {"file": exported}).json()["id"]
     assert admin_api.read(f"registries/{copy}")["content"] == shipped.content
     assert admin_api.send("delete", f"registries/{copy}").status_code == 204

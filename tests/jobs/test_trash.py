@@ -12,8 +12,9 @@ AT_ONCE = timedelta(0)
 
 
 def test_a_graph_brings_back_only_the_runs_that_went_with_it(owner, ring, work):
-    best, second = (submit_run(owner, ring, "reorder", {"ordering": o}) for o in ("rcm", "rabbit"))
+    best, second = (submit_run(owner, ring, "reorder", {"ordering": o}) for o in ("rcm", "5+11"))
     work(best, second)
+    best, second = sorted((best, second), key=lambda run: run != Finding.best().get().run)
     trash.discard(best)
     assert Finding.best().get().run == second
     waiting = submit_run(owner, ring, "reorder", {})

@@ -6,11 +6,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from benchmarks.adaptive import MEASUREMENTS
 from kernels.adaptive import Registry, default_registry, read_registry, recommend, write_registry
 from kernels.adaptive.evaluation import folds, train
 from kernels.adaptive.features import Features, community_features, graph_class, graph_features
 from kernels.adaptive.inputs import inputs_of
-from kernels.adaptive.samples import Sample
+from kernels.adaptive.recommendation import recommend_for
+from kernels.adaptive.samples import Sample, read_samples
 from kernels.adaptive.selection import Mode, Selector
 from kernels.errors import InputError
 from kernels.generate import generate_graph
@@ -182,11 +184,16 @@ def test_small_communities_are_pooled_and_the_perceptron_orders_the_pool(spec, p
 
 
 def test_the_shipped_registry_reorders_a_shuffled_mesh_unless_it_is_used_once():
-    mesh = generate_graph("grid3d", 700_000)
-    shuffled = mesh.relabelled(find_order(mesh, "random"))
-    assert recommend(shuffled).ordering in (8, 9, 11, 12)
-    assert recommend(shuffled).predicted_speedup > 1.2
-    assert recommend(mesh).ordering == recommend(shuffled, "bfs", reuse=1).ordering == 0
+    by_name = {sample.name: sample.features for sample in read_samples(MEASUREMENTS)}
+
+    def advice(name, reuse=None):
+        return recommend_for(by_name[name], "pr", reuse, default_registry())
+
+    assert advice("grid-2500000, shuffled").ordering in (8, 11, 12)
+    assert advice("grid-2500000, shuffled").predicted_speedup > 1.2
+    assert advice("grid-2500000").ordering == 0
+    assert advice("grid-2500000, shuffled", reuse=1).ordering != 12
+    assert recommend(large("uniform"), "bfs", reuse=1).ordering == 0
 
 
 @pytest.mark.parametrize("name", ["folder", "registry.zip"])

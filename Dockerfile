@@ -1,0 +1,19 @@
+FROM python:3.12-slim-bookworm AS build
+RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev make
+WORKDIR /source
+COPY . .
+RUN python -m venv /opt/graphbrew \
+    && /opt/graphbrew/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres,s3]"
+
+FROM python:3.12-slim-bookworm
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libgomp1 \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --create-home graphbrew \
+    && install -d -o graphbrew -g graphbrew /data /data/files /locks
+COPY --from=build /opt/graphbrew /opt/graphbrew
+ENV PATH=/opt/graphbrew/bin:$PATH GRAPHBREW_DATA_DIR=/data
+USER graphbrew
+WORKDIR /data
+EXPOSE 8000
+CMD ["graphbrew", "web", "--bind", "0.0.0.0:8000"]
