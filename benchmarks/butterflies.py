@@ -23,6 +23,7 @@ FILES = (
     "out.opsahl-collaboration",
     "out.moreno_crime_crime",
 )
+_ROUNDS_IF_SMALL = 11
 
 
 def bench_butterflies(selection: Selection, scratch: Path) -> None:
@@ -32,8 +33,9 @@ def bench_butterflies(selection: Selection, scratch: Path) -> None:
     )
     for name, graph in _graphs(selection):
         calls = [partial(count_butterflies, graph, threads=threads) for threads in (THREADS, 1)]
+        rounds = _ROUNDS_IF_SMALL if graph.n_edges < 10**6 else 3
+        ours, alone = take_turns(*(partial(seconds_of, call) for call in calls), rounds=rounds)
         memory = ratio(extra_mebibytes(calls[0]), graph.csr_bytes / 2**20)
-        ours, alone = take_turns(*(partial(seconds_of, call) for call in calls), rounds=3)
         theirs = (
             _best_mode(program, graph, calls[0](), scratch / "graph.hyper") if program else None
         )
@@ -81,7 +83,7 @@ def _best_mode(program: str, graph: Graph, expected: int, file: Path) -> float:
     )
     times = []
     for count, rank in product(("BATCHS", "BATCHWA"), ("ADEG", "DEG", *["SIDE"] * by_side)):
-        rounds = 3 if graph.n_edges < 10**6 else 0  # it always adds one
+        rounds = _ROUNDS_IF_SMALL - 1 if graph.n_edges < 10**6 else 0  # it always adds one
         result = peers.run(
             program, "-countType", count, "-rankType", rank, "-per", "TOTAL", "-r", rounds, file
         )

@@ -58,8 +58,11 @@ def count_from(graph, wedges, starts, name, int threads):
     cdef Counting state
     cdef int64_t task, first, n_vertices = graph.n_vertices
     state.graph, state.method = csr_of(graph), METHODS[name]
-    work = np.append(0, np.cumsum(wedges[starts] + 8 * graph.degrees()[starts].astype(np.int64)))
-    total, busiest = int(work[len(starts)]), int(wedges.max(initial=0))
+    state.starts, state.wedges = int32s(starts), int64s(wedges)
+    cdef int64_t place, n_starts = len(starts), total = 0, busiest = 0
+    for place in range(n_starts):
+        total += _work_at(&state, place)
+        busiest = max(busiest, state.wedges[state.starts[place]])
     threads = team_for(total, threads)
     state.room = 64 + {
         SORT: busiest, BATCH: busiest + BATCH_WEDGES, HASH: max(256, 4 * min(busiest, n_vertices))
@@ -67,18 +70,28 @@ def count_from(graph, wedges, starts, name, int threads):
     found, bases = np.zeros(len(starts), np.int64), np.zeros(8 * threads, np.int64)
     scratch = np.zeros(2 * threads * state.room, np.int32)
     details = np.zeros({PER_VERTEX: threads * n_vertices, PER_EDGE: graph.n_arcs}.get(state.method, 0), np.int64)
-    state.starts, state.wedges, state.found = int32s(starts), int64s(wedges), int64s(found)
+    state.found = int64s(found)
     state.scratch, state.bases, state.details = int32s(scratch), int64s(bases), int64s(details)
     cdef int64_t per_round = TASKS_PER_THREAD * threads
     cdef int64_t n_tasks = per_round * (1 + total // (threads * WEDGES_BETWEEN_REPORTS))
-    bounds = work.searchsorted(np.linspace(0, total, n_tasks + 1))
-    bounds[n_tasks] = len(starts)
-    cdef const int64_t* bound = int64s(bounds)
+    bounds = np.empty(n_tasks + 1, np.int64)
+    cdef int64_t* bound = int64s(bounds)
+    cdef int64_t passed = 0
+    place = 0
+    for task in range(n_tasks + 1):
+        while passed < (total // n_tasks + 1) * task and place < n_starts:
+            passed += _work_at(&state, place)
+            place += 1
+        bound[task] = place
     for first in range(0, n_tasks, per_round):
         for task in prange(first, first + per_round, schedule="dynamic", num_threads=threads, nogil=True):
             _run_task(&state, bound[task], bound[task + 1], threadid())
         progress.advance((first + per_round) / <double>n_tasks)
     return found, details.reshape(threads, n_vertices).sum(axis=0) if state.method == PER_VERTEX else details
+
+
+cdef inline int64_t _work_at(const Counting* state, int64_t place) noexcept nogil:
+    return state.wedges[state.starts[place]] + 8 * degree_of(&state.graph, state.starts[place])
 
 
 cdef void _run_task(Counting* state, int64_t first, int64_t end, int thread) noexcept nogil:

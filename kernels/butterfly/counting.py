@@ -20,6 +20,7 @@ from kernels.threads import resolve_threads
 RANKINGS = ("auto", "id", "degree", "degcore", "random")
 AGGREGATORS = ("auto", "hash", "sort", "batch", "histo")
 _PAIR_OVERHEAD = 6  # in wedges, of intersecting two bitsets at all
+_DENSE_WEDGES_PER_ARC = 4  # with fewer, looking for a dense core costs more than it can save
 _BITSET_WORDS_PER_ARC = 1  # bounds their memory
 
 
@@ -64,7 +65,7 @@ class RankedGraph:
         is_wanted, total = self._wedges > 1, 0
         if n_shards > 1:
             is_wanted &= self.shard_of_starts(n_shards) == shard
-        elif agg == "auto":
+        elif agg == "auto" and self.wedges_to_examine > _DENSE_WEDGES_PER_ARC * self._ranked.n_arcs:
             for hubs, found in self._count_dense_cores():
                 is_wanted[hubs], total = False, total + _exact_sum(found)
         return total + _exact_sum(self._count_from(np.flatnonzero(is_wanted), agg)[0])
@@ -128,8 +129,7 @@ class RankedGraph:
             return _ranking.degeneracy_order(self.graph, order_by_key(degrees, self._threads))[
                 ::-1
             ].copy()
-        kept = np.flatnonzero(degrees > 0).astype(np.int32)
-        return kept.take(order_by_key(degrees.max(initial=0) - degrees.take(kept), self._threads))
+        return _ranking.by_falling_degree(degrees)
 
     def _count_from(self, starts: np.ndarray, method: str) -> tuple[Int64s, Int64s]:
         return _wedges.count_from(

@@ -60,7 +60,7 @@ def test_every_method_equals_brute_force(edges, rank):
 
 
 @pytest.mark.parametrize("rank", RANKINGS)
-@pytest.mark.parametrize(("vertices", "degree"), [(6000, 12), (1200, 250)])
+@pytest.mark.parametrize(("vertices", "degree"), [(6000, 12), (1200, 250), (9000, 90)])
 def test_sparse_and_dense_graphs_equal_a_matrix_product_at_any_thread_count(rank, vertices, degree):
     graph = generate_graph("bipartite", vertices, degree=degree)
 
