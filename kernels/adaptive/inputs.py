@@ -39,11 +39,18 @@ def graphbrew_inputs(f: Features, workload: str) -> dict[str, float]:
 
 def probe_inputs(f: Features) -> dict[str, float]:
     """Each lies between 0 and about 1, so that no graph is far outside what was trained on."""
-    branching = f.degree_churn * 4 / (4 + f.avg_degree)
+    flatness = min(1.0, math.log2(max(1.0, f.ball_depth / 2)) / 2)
+    # The branch predictor learns a small graph's rows by heart.
+    branching = f.degree_churn * 4 / (4 + f.avg_degree) * f.l2_ratio / (f.l2_ratio + 1)
     return {
         "w_miss_l1": f.miss_l1,
         "w_miss_l2": f.miss_l2,
+        "w_miss_l1_x_flatness": f.miss_l1 * flatness,
+        "w_miss_l2_x_flatness": f.miss_l2 * flatness,
+        "w_miss_l1_x_closure": f.miss_l1 * f.ball_closure,
+        "w_miss_l1_x_hub": f.miss_l1 * f.hub_concentration,
         "w_branching": branching,
+        "w_churn_x_closure": f.degree_churn * f.ball_closure,
     }
 
 
@@ -61,6 +68,11 @@ TITLES = {
     "w_fef_convergence": "Convergence",
     "w_miss_l1": "L1 misses",
     "w_miss_l2": "L2 misses",
+    "w_miss_l1_x_flatness": "L1 misses × mesh-like",
+    "w_miss_l2_x_flatness": "L2 misses × mesh-like",
+    "w_miss_l1_x_closure": "L1 misses × communities",
+    "w_miss_l1_x_hub": "L1 misses × hubs",
+    "w_churn_x_closure": "Uneven rows × communities",
     "w_branching": "Uneven short rows",
 }
 

@@ -85,7 +85,9 @@ class Registry:
             if not name.startswith("_")
         }
         self.files = {}
-        for name, entries in _object(self.content.get("files"), "files").items():
+        files = _object(self.content.get("files"), "files")
+        for name in sorted(files, key=lambda name: not name.endswith("/weights")):
+            entries = files[name]
             if not FILE_NAME.fullmatch(name):
                 raise InputError(f"{quoted(name)} is not named like type_0/weights or type_0/pr")
             self.files[name] = Weights.parse(f"{name}.json", entries)

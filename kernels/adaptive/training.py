@@ -16,10 +16,10 @@ from kernels.dtypes import Float64s
 from kernels.errors import InputError
 from kernels.workloads.catalog import WORKLOADS
 
-TRAINED_KEYS = ("bias", "w_hub_concentration", *probe_inputs(Features()))
+TRAINED_KEYS = ("bias", *probe_inputs(Features()))
 _SAME_TYPE = 0.15
 _FEWEST_SAMPLES = 2
-_RIDGE = 0.05
+_RIDGE = 0.3
 _REGRET_WEIGHT, _SLOWDOWN_WEIGHT, _TEMPERATURE = 1.0, 2.0, 0.08
 _RUNS_END_TO_END = 100  # what mode 2 spreads the time to reorder over
 
@@ -136,7 +136,14 @@ def _minimise_regret(inputs: Float64s, gains: Float64s) -> Float64s:
         slope = 2 * known * errors + chances * (loss_of_choice - expected) / _TEMPERATURE
         return value, ((inputs.T @ slope + 2 * _RIDGE * shrinks * weights) * is_free).ravel()
 
+    # No ordering is believed to gain where the probes find nothing to mend.
+    bounds = [(None, None if row else 0) for row in range(len(start)) for _ in is_free]
     found = minimize(
-        objective, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": 150}
+        objective,
+        start.ravel(),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"maxiter": 150},
     )
     return found.x.reshape(start.shape)

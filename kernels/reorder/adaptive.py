@@ -36,7 +36,10 @@ class Chooser:
 
     def __call__(self, subgraph: Graph, context: Context) -> Int32s:
         members = identity(subgraph.n_vertices) if context.members is None else context.members
-        features = community_features(subgraph, members, self.selector.whole.modularity)
+        whole = self.selector.whole
+        # It is the whole graph that has to fit the caches.
+        sizes = {name: getattr(whole, name) for name in ("l1_ratio", "l2_ratio", "l3_ratio")}
+        features = replace(community_features(subgraph, members, whole.modularity), **sizes)
         return self.apply(features, subgraph, context)
 
     def apply(self, features: Features, graph: Graph, context: Context) -> Int32s:
