@@ -38,3 +38,8 @@ def large_number(count: float) -> str:
         if count < 999.5 * 10**power:
             return f"{count / 10**power:.3g} {word}"
     return f"{count:.3g}"
+
+
+def factor(ratio: float) -> str:
+    """With two decimals, or two digits where that says more."""
+    return f"{ratio:.2f}" if abs(ratio) >= 0.1 else f"{ratio:.2g}"

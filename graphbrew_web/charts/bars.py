@@ -36,13 +36,16 @@ def bar_figure(chart: BarChart) -> Figure:
     ]
     count = max(map(len, chart.values.values()), default=0)
     numbered = axis(chart.x_axis, showgrid=False, **({"dtick": 1} if count <= 16 else {}))
+    slant = {"tickangle": -40} if len(chart.categories) > 6 else {}
     return figure(
         traces,
         height=340,
         margin={"l": 8, "r": 8, "t": 24, "b": 8},
         showlegend=len(traces) > 1,
         bargap=0.25 if count <= 100 else 0,
-        xaxis=category_axis(chart.categories, downwards=False) if chart.categories else numbered,
+        xaxis=category_axis(chart.categories, downwards=False) | slant
+        if chart.categories
+        else numbered,
         yaxis=axis(chart.y_axis, **(_log_scale(chart) if chart.log_y else {})),
         shapes=[] if chart.reference is None else [reference_line("y", chart.reference)],
     )

@@ -5,6 +5,7 @@ import math
 from graphbrew_web.charts.ratio import describe
 from graphbrew_web.charts.style import Figure, as_text, axis, category_axis, figure
 from kernels.operations.report import Estimate, Heatmap, RatioHeatmap
+from kernels.wording import factor
 
 # Translucent, so that the page's own text colour reads on every cell in both themes.
 _SCALE = [[0, "rgba(238,123,48,0.7)"], [0.5, "rgba(139,147,165,0.08)"], [1, "rgba(91,108,240,0.7)"]]
@@ -57,7 +58,7 @@ def ratio_heatmap_figure(chart: RatioHeatmap) -> Figure:
 def _label(estimate: Estimate) -> str:
     is_baseline = estimate.low == estimate.high == 1
     noisy = estimate.within_noise and not is_baseline
-    return f"({estimate.value:.2f})" if noisy else f"{estimate.value:.2f}"
+    return f"({factor(estimate.value)})" if noisy else factor(estimate.value)
 
 
 def heatmap_figure(chart: Heatmap) -> Figure:

@@ -10,6 +10,7 @@ from graphbrew_web.charts.style import (
     reference_line,
 )
 from kernels.operations.report import Estimate, RatioChart
+from kernels.wording import factor
 
 _WIDEST_WHISKER = 1.5  # times the largest value; a wild interval must not flatten every bar
 
@@ -64,9 +65,9 @@ def ratio_figure(chart: RatioChart) -> Figure:
 
 def _value_label(row: int, value: float) -> dict[str, object]:
     place = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 4, "y": row}
-    return {"text": f"{value:.2f}×", "showarrow": False, **place}
+    return {"text": f"{factor(value)}×", "showarrow": False, **place}
 
 
 def describe(estimate: Estimate) -> str:
     interval = "" if estimate.low is None else f" ({estimate.low:.2f} to {estimate.high:.2f})"
-    return f"{as_text(estimate.label)}: {estimate.value:.2f}×{interval}"
+    return f"{as_text(estimate.label)}: {factor(estimate.value)}×{interval}"

@@ -1,5 +1,7 @@
 """Steps that add up to a total."""
 
+from itertools import accumulate
+
 from graphbrew_web.charts.style import ACCENT, Figure, axis, category_axis, colour_of, figure
 from kernels.operations.report import Waterfall
 
@@ -13,7 +15,7 @@ def waterfall_figure(chart: Waterfall) -> Figure:
         "x": [*values, 0],
         "measure": [*["relative"] * len(values), "total"],
         "text": [f"{value:+.3f}" for value in (*values, sum(values))],
-        "textposition": "auto",
+        "textposition": "outside",
         "cliponaxis": False,
         "hoverinfo": "text",
         "increasing": {"marker": {"color": "#3fb58a"}},
@@ -21,11 +23,13 @@ def waterfall_figure(chart: Waterfall) -> Figure:
         "totals": {"marker": {"color": ACCENT}},
         "connector": {"line": {"color": colour_of(0), "width": 1}},
     }
+    sums = [0.0, *accumulate(values)]
+    room = 0.25 * (max(sums) - min(sums)) or 1  # for the figures beside the bars
     labels = [*(label for label, _ in chart.steps), chart.total]
     return figure(
         [steps],
         height=340,
-        xaxis=axis(chart.axis),
+        xaxis=axis(chart.axis, range=[min(sums) - room, max(sums) + room]),
         yaxis=category_axis(labels),
-        margin={"l": 8, "r": 44, "t": 8, "b": 8},
+        margin={"l": 8, "r": 8, "t": 8, "b": 8},
     )

@@ -18,6 +18,7 @@ def xy_figure(chart: XYChart) -> Figure:
     xs, ys = ([value for s in chart.series for value in getattr(s, name)] for name in "xy")
     is_named = len(chart.series) > 1
     across = {"type": "date"} if chart.dates else scale_for(chart.log_x, xs) | _whole_ticks(xs)
+    up = {} if chart.reference_y or chart.diagonal else scale_for(chart.log_y, ys)
     guides = [chart.front] if chart.front[1:] else []
     if chart.diagonal and xs:
         guides.append(tuple((end, end) for end in (min(xs + ys), max(xs + ys))))
@@ -28,14 +29,17 @@ def xy_figure(chart: XYChart) -> Figure:
         height=340,
         showlegend=is_named,
         legend={"font": {"size": 11}, "tracegroupgap": 0},
-        xaxis=axis(chart.x_axis, **({} if chart.steps and not chart.log_x else across)),
-        yaxis=axis(chart.y_axis, **({} if chart.reference_y else scale_for(chart.log_y, ys))),
+        xaxis=axis(
+            chart.x_axis, **({} if chart.diagonal or (chart.steps and not chart.log_x) else across)
+        ),
+        yaxis=axis(chart.y_axis, **up),
         shapes=[reference_line("y", chart.reference_y)] if chart.reference_y else [],
     )
 
 
 def _trace(series: Series, chart: XYChart, is_named: bool) -> dict[str, Any]:
     has_markers = len(series.x) <= 12 and not chart.steps
+    is_sparse = all(len(each.x) == 1 for each in chart.series)
     x_format = "%{x}" if chart.dates else "%{x:,.3~r}"
     return {
         "type": "scatter",
@@ -44,7 +48,7 @@ def _trace(series: Series, chart: XYChart, is_named: bool) -> dict[str, Any]:
         "legendgroup": as_text(series.label),
         "x": [1000 * seconds for seconds in series.x] if chart.dates else series.x,
         "y": series.y,
-        "marker": {"color": colour_of(series.series), "size": 11 if len(series.x) == 1 else 7},
+        "marker": {"color": colour_of(series.series), "size": 11 if is_sparse else 7},
         "line": {
             "color": colour_of(series.series),
             "width": 2,

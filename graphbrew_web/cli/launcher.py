@@ -38,7 +38,7 @@ class _Services(ExitStack):
         process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
+            stdout=subprocess.DEVNULL,  # they log to stderr; this is only Celery's farewell
             pass_fds=pass_fds,
             start_new_session=True,  # so that Ctrl-C reaches only us, and we stop them in order
             preexec_fn=_stop_with_parent,

@@ -7,6 +7,7 @@ from jobs.models.fields import OrderedJson
 from jobs.models.graph import Graph
 from jobs.models.job import UNFINISHED, Job, Live, Owned, State
 from jobs.models.registry import WeightRegistry
+from kernels.comparison.groups import shown
 from kernels.io.read import EDGE_LISTS
 from kernels.operations import OPERATIONS
 from kernels.operations.base import Operation
@@ -81,6 +82,16 @@ class Run(Job):
     @property
     def metrics(self) -> dict[str, Any]:
         return self.result.metrics if self.succeeded else {}
+
+    @property
+    def chosen_settings(self) -> str:
+        """The single values that are not defaults, which tell a sweep's runs apart."""
+        fields = self.declaration.params.model_fields
+        return ", ".join(
+            f"{name}={shown(value)}"
+            for name, value in self.params.items()
+            if name in fields and value != fields[name].default and not isinstance(value, list)
+        )
 
     @property
     def reads_upload_again(self) -> bool:

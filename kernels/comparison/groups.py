@@ -196,13 +196,9 @@ class Comparison:
 def shown(value: object) -> str:
     if isinstance(value, list):
         return " ".join(map(str, value)) or "none"
-    return (
-        "default"
-        if value is None
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "default" if value is None else str(value)
 
 
 def _one_of(what: str, wanted: str | None, present: list[str], known: Iterable[str] = ()) -> str:

@@ -20,7 +20,7 @@ from kernels.operations.report import (
     Tabs,
     XYChart,
 )
-from kernels.wording import counted
+from kernels.wording import counted, factor
 
 _MOST_DOT_ROWS = 24
 _MOST_TABLE_ROWS = 150
@@ -41,7 +41,9 @@ def comparison_report(
             _heatmap(comparison, metric),
             *sections,
         ]
-    sections += [*_trade_off(comparison, metric), _over_time(comparison, metric, absolute)]
+    sections += _trade_off(comparison, metric)
+    if len(comparison.runs) > 1:
+        sections.append(_over_time(comparison, metric, absolute))
     sections += [_table(comparison, metric), _parameters(comparison, all_params)]
     sizes = [
         counted(len(comparison.runs), "run"),
@@ -50,22 +52,23 @@ def comparison_report(
     ]
     return Report(
         [_headline(comparison, metric)],
-        ["{} give {} and {}. Runs that differ only in their seed are repeats.".format(*sizes)],
+        ["{}, {} and {}. Runs that differ only in their seed are repeats.".format(*sizes)],
         sections=sections,
     )
 
 
 def _headline(comparison: Comparison, metric: Metric) -> str:
     means, name = comparison.mean_ratios(), metric.label.lower()
+    baseline = f"“{comparison.baseline}”"
     others = {method: mean for method, mean in means.items() if method != comparison.baseline}
     if not others:
-        return f"Nothing else was run on the same case as {comparison.baseline}."
+        return f"Nothing else was run on the same case as {baseline}."
     sign = 1 if metric.better == "higher" else -1
     best = max(others, key=lambda method: sign * others[method][0])
     ratio, count = others[best]
     verdicts = {comparison.verdict(g) for g in comparison.groups.values() if g.method == best}
     if sign * (ratio - 1) <= 0:
-        return f"Nothing beats {comparison.baseline} on {name}; {best} is closest: {ratio:.2f}×."
+        return f"Nothing beats {baseline} on {name}; “{best}” is closest, at {factor(ratio)}×."
     caveat = f", in the geometric mean of {count} cases" if count > 1 else ""
     if "better" not in verdicts:
         caveat += (
@@ -73,7 +76,7 @@ def _headline(comparison: Comparison, metric: Metric) -> str:
             if "timed once" in verdicts
             else ", but that is within noise"
         )
-    return f"{best} does best on {name}: {ratio:.2f}× that of {comparison.baseline}{caveat}."
+    return f"“{best}” does best on {name}: {factor(ratio)}× that of {baseline}{caveat}."
 
 
 def _axis(comparison: Comparison, metric: Metric, absolute: bool = False) -> str:
@@ -268,7 +271,7 @@ def _table(comparison: Comparison, metric: Metric) -> Section:
                 " to ".join(dict.fromkeys(map(metric.show, (row["min"], row["max"])))), tone="muted"
             ),
             Cell(str(row["repeats"]), tone="muted"),
-            Cell("–" if row["ratio"] is None else f"{row['ratio']:.3f}×"),
+            Cell("–" if row["ratio"] is None else f"{row['ratio']:#.4g}×"),
             Cell(
                 row["verdict"],
                 tone="good"

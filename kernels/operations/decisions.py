@@ -1,5 +1,6 @@
 """The perceptron's decisions, as a run stores them and as its pages explain them."""
 
+import re
 from collections import Counter
 from dataclasses import asdict
 
@@ -25,7 +26,7 @@ from kernels.reorder.catalog import find_ordering
 from kernels.reorder.journal import POOL, Entry
 from kernels.wording import counted
 
-_MOST_LISTED = 30
+_MOST_LISTED = 15
 _MOST_STEPS = 10
 _SCORE_AXES = {
     Mode.FASTEST_REORDER: "Reorder-time weight",
@@ -102,6 +103,10 @@ def _why(decision: Metrics) -> str:
     return GUARDS.get(decision["guard"], "Highest score")
 
 
+def _feature_title(key: str) -> str:
+    return re.sub(r"\bl(?=\d)", "L", key.replace("_", " ").capitalize())
+
+
 def _figure(value: float | None) -> str:
     return "–" if value is None else f"{value:.3g}"
 
@@ -147,10 +152,15 @@ def explain_decision(metrics: Metrics, index: int) -> Report:
     size = counted(decision["vertices"], "vertex", "vertices")
     features = [
         [
-            Cell(key.replace("_", " ").capitalize()),
+            Cell(_feature_title(key)),
             Cell(f"{value:,}" if isinstance(value, int) else _figure(value)),
         ]
         for key, value in decision["features"].items()
+    ]
+    half = (len(features) + 1) // 2
+    tables = [
+        Table(title, ["Feature", "Value"], rows, narrow=True)
+        for title, rows in (("Features", features[:half]), ("More features", features[half:]))
     ]
     return Report(
         [f"{_name(decision)}, of {size}: {title_of(decision['winner'])}."],
@@ -165,7 +175,7 @@ def explain_decision(metrics: Metrics, index: int) -> Report:
             Tile("Margin over Original", _figure(decision["margin"])),
             Tile("Class of the graph", metrics["graph_class"].capitalize()),
         ],
-        [*score_sections(metrics, decision), Table("Features", ["Feature", "Value"], features)],
+        [*score_sections(metrics, decision), *tables],
     )
 
 

@@ -46,7 +46,7 @@ MAPPINGS = (TEXT_MAPPING, BINARY_MAPPING, LABELLED_MAPPING)
 
 MEAN_LOG_GAP = Metric("mean_log_gap", "Mean log gap", "number", "lower")
 BANDWIDTH = Metric("bandwidth", "Bandwidth", "count", "lower")
-PROFILE = Metric("profile", "Profile", "count", "lower")
+PROFILE = Metric("profile", "Profile", "large", "lower")
 LOCALITY = (MEAN_LOG_GAP, BANDWIDTH, PROFILE)
 
 _SHUFFLE_STREAM = 4  # not the stream of the Random ordering

@@ -103,7 +103,7 @@ def test_its_commands_and_settings_make_a_working_installation(tmp_path):
         web = Installation(tmp_path / "web/data", services["web"]["environment"])
         web.connect(f"http://127.0.0.1:{ports['8000']}")
         assert requests.get(web.url, allow_redirects=False).headers["Location"].startswith("https:")
-        web.session.headers |= {"Host": "graphs.example.org", "X-Forwarded-Proto": "https"}
+        web.session.headers.update({"Host": "graphs.example.org", "X-Forwarded-Proto": "https"})
         (file := tmp_path / "square.txt").write_text("1 2\n2 3\n3 4\n4 1\n")
         run = web.finished("runs", web.submit(web.upload(file), "partition", parts=2))
         assert (run["metrics"]["edgecut"], run["host"]) == (2, "compose")

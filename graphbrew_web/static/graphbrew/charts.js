@@ -25,10 +25,18 @@
     };
   };
 
+  // A legend at the side would take half the width, and a long title would be cut.
+  const fitPhone = (layout) => {
+    layout.legend = { ...layout.legend, orientation: "h", x: 0, y: 1.02, yanchor: "bottom" };
+    const title = layout.xaxis?.title;
+    if (title?.text) title.text = title.text.replace(/(.{12,22}) (?=.{6})/g, "$1<br>");
+  };
+
   const draw = () => {
     for (const { element, json } of charts) {
       if (!element.offsetParent) continue; // in a closed tab it has no width yet
       const { data, layout } = JSON.parse(json);
+      if (element.offsetWidth < 420) fitPhone(layout);
       const options = { responsive: true, displayModeBar: false };
       Plotly.react(element, data, { ...layout, template: template() }, options);
       element.removeAllListeners("plotly_treemapclick");
