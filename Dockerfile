@@ -1,11 +1,11 @@
-FROM python:3.12-slim-bookworm AS build
+FROM python:3.11-slim-bookworm AS build
 RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev make
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/graphbrew \
     && /opt/graphbrew/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres,s3]"
 
-FROM python:3.12-slim-bookworm
+FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends libgomp1 \
     && rm -rf /var/lib/apt/lists/* \

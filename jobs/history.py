@@ -98,7 +98,9 @@ class HistoryQuery(Params):
 
 def _mentioning(word: str) -> Q:
     """The small tables are asked first, so that runs are scanned once and without joins."""
-    found = Q(headline__icontains=word) | Q(notes__icontains=word) | Q(error__icontains=word)
+    found = Q(headline__icontains=word)
+    for rare in ("notes", "error"):  # even an empty text is slow to fold to one case
+        found |= ~Q(**{rare: ""}) & Q(**{f"{rare}__icontains": word})
     found |= Q(
         operation__in=[n for n, o in OPERATIONS.items() if word.lower() in f"{n} {o.title}".lower()]
     )

@@ -29,6 +29,17 @@ def listed(runs: QuerySet[Run]) -> QuerySet[Run]:
     return runs.prefetch_related(Prefetch("graph", Graph.objects.only("name")), "owner", "tags")
 
 
+def page_of_runs(request: Request, runs: QuerySet[Run]) -> Page[Any]:
+    """Only the ids are sorted, which is far quicker than sorting whole rows."""
+    page = page_of(request, runs.values("pk", *runs.query.annotations))
+    rows = listed(Run.objects.all()).in_bulk([entry["pk"] for entry in page])
+    for entry in page:
+        if run := rows.get(entry["pk"]):
+            vars(run).update(metric=entry.get("metric"))
+    page.object_list = [rows[entry["pk"]] for entry in page if entry["pk"] in rows]
+    return page
+
+
 def filled_in(request: Request) -> dict[str, str]:
     return {
         key: text

@@ -5,7 +5,7 @@ from django.views.decorators.http import require_safe
 
 from graphbrew_web.exports import runs_csv
 from graphbrew_web.forms.history import HistoryForm
-from graphbrew_web.views.common import Request, filled_in, listed, page_of
+from graphbrew_web.views.common import Request, filled_in, page_of_runs
 from jobs.history import METRICS, HistoryQuery
 from jobs.models import Run
 from kernels.errors import InputError
@@ -46,7 +46,7 @@ def index(request: Request) -> HttpResponse:
         if label or metric
     ]
     context = {
-        "page": page_of(request, listed(runs)),
+        "page": page_of_runs(request, runs),
         "form": HistoryForm(
             given, User.objects.order_by("username").values_list("username", flat=True)
         ),

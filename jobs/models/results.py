@@ -27,7 +27,7 @@ class MetricValue(models.Model):
     value = models.FloatField()
 
     class Meta:
-        indexes = [models.Index(fields=["key", "value", "run"], name="runs_by_metric")]
+        indexes = [models.Index(fields=["key", "run", "value"], name="runs_by_metric")]
 
     def __str__(self) -> str:
         return f"{self.key} = {self.value}"

@@ -65,6 +65,12 @@ class Run(Job):
     class Meta(Job.Meta):
         indexes = [
             models.Index(fields=["started_at"], name="runs_by_start"),
+            # Enough to count and sort the history without reading its rows.
+            models.Index(
+                fields=["id", "graph", "owner", "operation", "state", "seconds", "trashed_at"],
+                condition=models.Q(trashed_at=None),
+                name="live_runs",
+            ),
             models.Index(
                 fields=["trashed_at"],
                 condition=models.Q(trashed_at__isnull=False),

@@ -233,4 +233,5 @@ OPERATION = Operation(
     artifacts=(SCORES,),
     outputs={"*": "values.csv"},
     advice=advice,
+    memory_factor=0.5,
 )

@@ -134,4 +134,5 @@ OPERATION = Operation(
     observations=topics.of_fill,
     metrics=fill_metrics.METRICS,
     artifacts=(IPERM, PICTURE),
+    memory_factor=1.5,
 )

@@ -208,4 +208,5 @@ OPERATION = Operation(
     observations=topics.of_partitions,
     metrics=(*partition_report.METRICS, SECONDS),
     timed=True,
+    memory_factor=4,
 )

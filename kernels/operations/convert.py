@@ -143,4 +143,5 @@ OPERATION = Operation(
     implied_by_output=lambda name: {"to": name.removeprefix("graph.")},
     needs_output=True,
     uses_registry=orderings.uses_registry,
+    memory_factor=0,
 )

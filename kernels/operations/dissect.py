@@ -178,4 +178,5 @@ OPERATION = Operation(
     metrics=fill_metrics.METRICS,
     artifacts=(IPERM, *MAPPINGS, PICTURE),
     outputs={f"*{kind.suffix}": f"order{kind.suffix}" for kind in MAPPINGS} | {"*": "order.iperm"},
+    memory_factor=4,
 )

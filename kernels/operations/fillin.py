@@ -120,4 +120,5 @@ OPERATION = Operation(
     observations=topics.of_fill,
     metrics=fill_metrics.METRICS,
     artifacts=(PICTURE,),
+    memory_factor=1.5,
 )

@@ -228,4 +228,5 @@ OPERATION = Operation(
         "*": "graph.part.*",
     },
     implied_by_output=lambda name: {"subgraphs": True} if name == "parts.zip" else {},
+    memory_factor=4,
 )

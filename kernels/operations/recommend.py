@@ -129,4 +129,5 @@ OPERATION = Operation(
     metrics=(PREDICTED, BREAK_EVEN, SECONDS),
     uses_registry=lambda params: True,
     observations=topics.of_decisions,
+    memory_factor=0,
 )

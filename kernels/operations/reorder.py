@@ -128,4 +128,5 @@ OPERATION = Operation(
     metrics=(SECONDS, RELABEL_SECONDS, *LOCALITY),
     artifacts=(*MAPPINGS, PICTURE),
     outputs={f"*{kind.suffix}": f"mapping{kind.suffix}" for kind in MAPPINGS},
+    memory_factor=1.5,
 )

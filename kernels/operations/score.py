@@ -58,4 +58,5 @@ OPERATION = Operation(
     findings=partition_report.findings,
     observations=topics.of_partitions,
     metrics=partition_report.METRICS,
+    memory_factor=0.5,
 )
