@@ -3,14 +3,14 @@ import os
 import shutil
 import tempfile
 
-from benchmarks.services import Postgres
-
 _data_dir = tempfile.mkdtemp(prefix="graphbrew-tests-")
 atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
 os.environ["GRAPHBREW_DATA_DIR"] = os.environ["GRAPHBREW_HOST_LOCK_DIR"] = _data_dir
 for _name in ("GRAPHBREW_DATABASE_URL", "GRAPHBREW_BROKER_URL"):
     os.environ.pop(_name, None)  # tests must never reach a real installation
 if os.environ.get("GRAPHBREW_TEST_POSTGRES"):
+    from benchmarks.services import Postgres  # mypy loads this file without the tests' packages
+
     _postgres = Postgres()
     atexit.register(_postgres.__exit__)
     os.environ["GRAPHBREW_DATABASE_URL"] = _postgres.new_database()
