@@ -26,7 +26,7 @@ from kernels.version import VERSION
 )
 @click.version_option(VERSION, prog_name="graphbrew")
 def graphbrew() -> None:
-    """Reorder large graphs and measure what it gains. `graphbrew up` starts the dashboard."""
+    """Reorder, partition and analyse large graphs. `graphbrew up` starts the dashboard."""
 
 
 def main() -> None:

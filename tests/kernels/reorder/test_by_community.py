@@ -56,7 +56,9 @@ def test_a_community_without_inner_edges_keeps_its_order():
         raise AssertionError
 
     sides = np.array([0, 1, 0, 1], np.int32)
-    order = order_by_community(graph_of([(0, 1), (2, 3)]), sides, 1, never, never, Context(2))
+    order = order_by_community(
+        graph_of([(0, 1), (2, 3)]), sides, 1, never, lambda *_: [], Context(2)
+    )
     assert order.tolist() == [0, 2, 1, 3]
 
 
