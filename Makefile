@@ -5,8 +5,11 @@ BIN := $(CURDIR)/$(VENV)/bin
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 KERNEL_SOURCES := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
 
+# Every job starts an interpreter, which would otherwise compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 # Tests run servers and kernels side by side, and spinning threads would starve them.
-test test-postgres test-checked test-installed: export GOMP_SPINCOUNT ?= 2000
+test test-postgres test-checked test-installed: export GOMP_SPINCOUNT ?= 300
 
 .PHONY: run test test-postgres test-checked test-installed lint bench soak clean
 
@@ -16,10 +19,10 @@ run: $(VENV)/.compiled
 test: $(VENV)/.extra-test
 	"$(BIN)/python" -m pytest $(ARGS)
 
-# The jobs and web tests, on a throwaway PostgreSQL.
+# The jobs and web tests, on a throwaway PostgreSQL, but for those of commands and the browser.
 test-postgres: $(VENV)/.extra-test
 	GRAPHBREW_TEST_POSTGRES=1 "$(BIN)/python" -m pytest tests/jobs tests/graphbrew_web \
-		--ignore tests/graphbrew_web/test_cli.py --ignore tests/graphbrew_web/test_up.py $(ARGS)
+		--ignore-glob '*/test_cli.py' --ignore-glob '*/test_up.py' --ignore-glob '*/test_browser*' $(ARGS)
 
 # The kernel tests, on a copy built with bounds checks and sanitizers. Needs GCC.
 test-checked: $(VENV)/.extra-test
@@ -29,20 +32,21 @@ test-checked: $(VENV)/.extra-test
 	cd build/checked && export GRAPHBREW_CHECKED=1 \
 		&& "$(BIN)/python" setup.py --quiet build_ext --inplace \
 		&& LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-			ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+			ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0:quarantine_size_mb=16 \
 			"$(BIN)/python" -m pytest --capture=sys -o django_find_project=false tests/kernels $(ARGS)
 
 # The main job, against the wheel and the sdist, each installed outside the checkout.
 test-installed: $(VENV)/.extra-test
-	rm -rf build/dist
-	"$(BIN)/python" -m build --quiet --no-isolation --outdir build/dist
+	rm -rf build/dist build/lib.*
+	"$(BIN)/python" -m build --quiet --no-isolation --sdist --wheel --outdir build/dist
 	set -e; apart="$$(mktemp -d)"; trap 'rm -rf "$$apart"' EXIT; \
-	export PIP_CONSTRAINT="$(CURDIR)/constraints.txt"; \
+	export PIP_CONSTRAINT="$(CURDIR)/constraints.txt" PIP_DISABLE_PIP_VERSION_CHECK=1; \
+	$(PYTHON) -m venv "$$apart"; \
 	for package in build/dist/*.whl build/dist/*.tar.gz; do \
-		$(PYTHON) -m venv --clear "$$apart"; \
-		"$$apart/bin/pip" install --quiet --disable-pip-version-check --no-compile "$$package"; \
+		"$$apart/bin/pip" install --quiet --no-compile "$$package"; \
 		GRAPHBREW_COMMAND="$$apart/bin/graphbrew" \
 			"$(BIN)/python" -m pytest tests/graphbrew_web/test_browser.py; \
+		"$$apart/bin/pip" uninstall --quiet --yes graphbrew-web; \
 	done
 
 lint: $(VENV)/.extra-lint

@@ -48,13 +48,13 @@ def problems():
 
 
 @pytest.fixture
-def page(tmp_path, problems, server_settings):
+def page(tmp_path, problems):
     names = (os.environ.get("GRAPHBREW_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     chromium = next(filter(None, map(shutil.which, names)), None)
     if chromium is None:
         pytest.skip("Chromium is not installed, so the browser tests were not run")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with Server(tmp_path / "data", **server_settings()) as server, sync_playwright() as playwright:
+    with Server(tmp_path / "data") as server, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
         page.on("pageerror", lambda error: problems.append(error.message))

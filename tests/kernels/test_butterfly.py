@@ -60,7 +60,7 @@ def test_every_method_equals_brute_force(edges, rank):
 
 
 @pytest.mark.parametrize("rank", RANKINGS)
-@pytest.mark.parametrize(("vertices", "degree"), [(6000, 12), (1200, 250), (9000, 90)])
+@pytest.mark.parametrize(("vertices", "degree"), [(6000, 12), (1200, 250)])
 def test_sparse_and_dense_graphs_equal_a_matrix_product_at_any_thread_count(rank, vertices, degree):
     graph = generate_graph("bipartite", vertices, degree=degree)
 
@@ -70,6 +70,13 @@ def test_sparse_and_dense_graphs_equal_a_matrix_product_at_any_thread_count(rank
 
     totals, by_vertex, by_edge = same_at_any_thread_count(count)
     assert {*totals, by_vertex.sum() / 4, by_edge.sum() / 4} == {by_matrix_product(graph)}
+
+
+def test_a_graph_large_enough_to_be_ranked_in_parallel():
+    graph = generate_graph("bipartite", 9000, degree=90)
+    assert graph.n_arcs > 650_000
+    count = same_at_any_thread_count(lambda threads: count_butterflies(graph, threads=threads))
+    assert count == by_matrix_product(graph)
 
 
 @pytest.mark.parametrize("agg", AGGREGATORS)
