@@ -44,7 +44,7 @@ test-installed: $(VENV)/.extra-test
 	$(PYTHON) -m venv "$$apart"; \
 	for package in build/dist/*.whl build/dist/*.tar.gz; do \
 		"$$apart/bin/pip" install --quiet --no-compile "$$package"; \
-		GRAPHBREW_COMMAND="$$apart/bin/graphbrew" \
+		GRAPHBREW_DATASETS= GRAPHBREW_COMMAND="$$apart/bin/graphbrew" \
 			"$(BIN)/python" -m pytest tests/graphbrew_web/test_browser.py; \
 		"$$apart/bin/pip" uninstall --quiet --yes graphbrew-web; \
 	done

@@ -1,4 +1,7 @@
-"""The perceptron's inputs, under the keys that their weights have in a weights file."""
+"""The perceptron's inputs, under the keys that their weights have in a weights file.
+
+Stored registries and decisions depend on what each key means, so a new input takes a new key.
+"""
 
 import math
 
