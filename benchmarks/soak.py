@@ -75,7 +75,9 @@ def _check(runs: list[Any], keys: dict[int, str]) -> None:
         if run["status"] != "succeeded":
             raise RuntimeError(f"run {run['id']} {run['status']}: {run['error']}")
         names = [file["name"] for file in run["artifacts"]]
-        outcome = run["metrics"][keys[run["id"]]], sorted(names)
+        # A comparison saves a CSV only for an ordering that won, which depends on its timing.
+        certain = [name for name in names if run["operation"] != "bench" or ".csv" not in name]
+        outcome = run["metrics"][keys[run["id"]]], sorted(certain)
         if len(set(names)) < len(names) or first.setdefault(run["operation"], outcome) != outcome:
             raise RuntimeError(f"run {run['id']} is doubled or differs from its repeats: {outcome}")
 

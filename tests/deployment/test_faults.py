@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -40,10 +41,16 @@ def cluster(running):
 
 def frozen_run(installation, kernels, graph):
     """A short run, and its kernel, which is stopped so that a fault surely comes in mid-run."""
-    run = installation.submit(graph, "reorder", ordering="rcm")
-    kernel = wait_until(lambda: next(filter(is_kernel, kernels()), None))
-    kernel.suspend()
-    return run, kernel
+    for _ in range(5):
+        run = installation.submit(graph, "reorder", ordering="rcm")
+        with suppress(TimeoutError, psutil.NoSuchProcess):  # it may have been quicker than we
+            kernel = wait_until(lambda: next(filter(is_kernel, kernels()), None), 10)
+            kernel.suspend()
+            time.sleep(0.3)
+            if is_kernel(kernel):
+                return run, kernel
+        installation.finished("runs", run)
+    pytest.fail("no kernel could be stopped in mid-run")
 
 
 def is_kernel(process):
@@ -200,7 +207,7 @@ def test_up_resumes_within_a_minute_after_all_of_it_is_killed(tmp_path):
     with Server(tmp_path / "data", GRAPHBREW_LOST_AFTER_SECONDS=str(LOST_AFTER)) as first:
         run, _ = frozen_run(first, lambda: family(first), first.generate("grid", 2500))
         for process in (processes := [psutil.Process(first.process.pid), *family(first)]):
-            if process.is_running():
+            with suppress(psutil.NoSuchProcess):
                 process.kill()
         assert all_gone(processes)
     with Server(tmp_path / "data", GRAPHBREW_LOST_AFTER_SECONDS=str(LOST_AFTER)) as second:
