@@ -11,6 +11,7 @@ from kernels.graph import Graph
 from kernels.threads import resolve_threads
 
 _VERTICES_AT_ONCE = 1 << 16
+_SAMPLED_ARCS = 1024
 
 
 class Locality(NamedTuple):
@@ -35,6 +36,15 @@ def measure_locality(graph: Graph, threads: int | None = None) -> Locality:
         profile += int(reach_back.sum())
     log_gaps = _locality.sum_log_gaps(graph, resolve_threads(threads))
     return Locality(bandwidth, profile, log_gaps / graph.n_arcs)
+
+
+def far_share(graph: Graph, reach: int) -> float:
+    """Of a sample of the arcs, those whose ends are more than `reach` ids apart."""
+    if graph.n_arcs == 0:
+        return 0.0
+    arcs = np.arange(_SAMPLED_ARCS) * graph.n_arcs // _SAMPLED_ARCS
+    rows = graph.indptr.searchsorted(arcs, side="right") - 1
+    return float(np.mean(np.abs(graph.indices[arcs] - rows) > reach))
 
 
 def adjacency_density(graph: Graph, size: int, threads: int | None = None) -> Int64s:
