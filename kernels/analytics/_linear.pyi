@@ -11,10 +11,17 @@ def multiply(
     weighted: bool = False,
 ) -> float: ...
 def combine(
-    target: Float64s,
-    keep: float,
-    other: Float64s,
-    factor: float,
-    weights: Float64s | None,
-    threads: int,
+    target: Float64s, keep: float, other: Float64s, factor: float, threads: int
+) -> float: ...
+def descend(
+    residual: Float64s, step: float, product: Float64s, diagonal: Float64s, threads: int
 ) -> tuple[float, float]: ...
+def redirect(
+    solution: Float64s,
+    step: float,
+    direction: Float64s,
+    keep: float,
+    residual: Float64s,
+    diagonal: Float64s,
+    threads: int,
+) -> None: ...

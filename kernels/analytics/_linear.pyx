@@ -1,6 +1,6 @@
-"""The steps of iterative solvers: a product with the adjacency matrix, and a sum of two vectors.
+"""The steps of iterative solvers: a product with the adjacency matrix, and sums of vectors.
 
-Each also returns the dot products that a solver needs next, which saves it a pass over memory. They
+They also return the dot products that a solver needs next, which saves it a pass over memory. Those
 are summed in fixed blocks of vertices, and the blocks' sums exactly, so threads do not change them.
 """
 
@@ -93,18 +93,35 @@ cdef double _multiply_weighted_block(
     return dot
 
 
-def combine(target, double keep, other, double factor, weights, int threads):
-    """Set `target` to keep `target` + factor `other`. Return its sums of magnitudes and of squares.
-
-    With `weights`, each square is weighted.
-    """
+def combine(target, double keep, other, double factor, int threads):
+    """Set `target` to keep `target` + factor `other`, and return its sum of squares."""
     cdef int64_t block, i
     cdef int64_t count = len(target)
     cdef int64_t n_blocks = count_blocks(count, BLOCK)
-    sums = np.empty((2, n_blocks))
+    sums = np.empty(n_blocks)
     cdef double* y = float64s(target)
     cdef const double* x = float64s(other)
-    cdef const double* weight = float64s(weights)
+    cdef double* total = float64s(sums)
+    cdef double squares
+    threads = team_for(count, threads)
+    for block in prange(n_blocks, num_threads=threads, nogil=True):
+        squares = 0
+        for i in range(block * BLOCK, min((block + 1) * BLOCK, count)):
+            y[i] = keep * y[i] + factor * x[i]
+            squares = squares + y[i] * y[i]
+        total[block] = squares
+    return math.fsum(sums.tolist())
+
+
+def descend(residual, double step, product, diagonal, int threads):
+    """Take step `product` from `residual`. Return its sums of magnitudes, and of squares over `diagonal`."""
+    cdef int64_t block, i
+    cdef int64_t count = len(residual)
+    cdef int64_t n_blocks = count_blocks(count, BLOCK)
+    sums = np.empty((2, n_blocks))
+    cdef double* r = float64s(residual)
+    cdef const double* change = float64s(product)
+    cdef const double* own = float64s(diagonal)
     cdef double* total = float64s(sums.ravel())
     cdef double magnitudes, squares
     threads = team_for(count, threads)
@@ -112,9 +129,23 @@ def combine(target, double keep, other, double factor, weights, int threads):
         magnitudes = 0
         squares = 0
         for i in range(block * BLOCK, min((block + 1) * BLOCK, count)):
-            y[i] = keep * y[i] + factor * x[i]
-            magnitudes = magnitudes + fabs(y[i])
-            squares = squares + y[i] * y[i] * (weight[i] if weight else 1)
+            r[i] -= step * change[i]
+            magnitudes = magnitudes + fabs(r[i])
+            squares = squares + r[i] * (r[i] / own[i])
         total[block] = magnitudes
         total[n_blocks + block] = squares
     return math.fsum(sums[0].tolist()), math.fsum(sums[1].tolist())
+
+
+def redirect(solution, double step, direction, double keep, residual, diagonal, int threads):
+    """Add step `direction` to `solution`, and then set it to keep `direction` + `residual` / `diagonal`."""
+    cdef int64_t i
+    cdef int64_t count = len(solution)
+    cdef double* x = float64s(solution)
+    cdef double* p = float64s(direction)
+    cdef const double* r = float64s(residual)
+    cdef const double* own = float64s(diagonal)
+    threads = team_for(count, threads)
+    for i in prange(count, schedule="static", num_threads=threads, nogil=True):
+        x[i] += step * p[i]
+        p[i] = keep * p[i] + r[i] / own[i]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels import progress
-from kernels.analytics._linear import combine, multiply
+from kernels.analytics._linear import combine, descend, redirect
+from kernels.analytics.adjacency import Adjacency
 from kernels.dtypes import Float64s
 from kernels.graph import Graph
 
@@ -28,29 +29,25 @@ def solve(
     Conjugate gradients for an undirected graph, and otherwise Jacobi's iteration.
     """
     count = incoming.n_vertices
-    inverse = 1 / diagonal
+    matrix = Adjacency(incoming, threads)
     solution = np.zeros(count)
     residual = np.ones(count)
     product = np.empty(count)
-    direction = inverse.copy()
-    scaled = np.empty(count)
-    energy = float(inverse.sum())
+    direction = 1 / diagonal
+    energy = float(direction.sum())
     for iteration in range(1, limit + 1):
-        curvature = multiply(
-            incoming, direction, -factor, diagonal, product, threads, weighted=True
-        )
+        curvature = matrix.multiply(direction, -factor, diagonal, product)
         if not (incoming.directed or curvature > 0):
             break
         step = 1.0 if incoming.directed else energy / curvature
-        combine(solution, 1, direction, step, None, threads)
         previous = energy
-        size, energy = combine(residual, 1, product, -step, inverse, threads)
+        size, energy = descend(residual, step, product, diagonal, threads)
+        keep = 0 if incoming.directed else energy / previous
+        redirect(solution, step, direction, keep, residual, diagonal, threads)
         if size <= tolerance * count:
             return Scores(solution, iteration, True)
         if not size < 1e100:
             break
-        np.multiply(residual, inverse, out=scaled)
-        combine(direction, 0 if incoming.directed else energy / previous, scaled, 1, None, threads)
         progress.advance(min(0.0, math.log(size / count)) / math.log(min(tolerance, 0.5) or 1e-300))
     return Scores(solution, iteration, False)
 
@@ -60,37 +57,40 @@ def leading_eigenvector(
 ) -> tuple[Scores, float]:
     """A unit vector with ‖A x − λ x‖ below `tolerance` λ, and that λ."""
     vector = np.full(incoming.n_vertices, 1 / math.sqrt(incoming.n_vertices))
+    matrix = Adjacency(incoming, threads)
     method = _power_step if incoming.directed else _lanczos
     done = 0
     value = 0.0
     converged = False
     while not converged and done < limit:
-        vector, value, steps, converged = method(incoming, vector, tolerance, limit - done, threads)
+        vector, value, steps, converged = method(matrix, vector, tolerance, limit - done)
         done += steps
         progress.advance(done / limit)
     return Scores(np.abs(vector), done, converged), value
 
 
 def _power_step(
-    graph: Graph, vector: Float64s, tolerance: float, limit: int, threads: int
+    matrix: Adjacency, vector: Float64s, tolerance: float, limit: int
 ) -> tuple[Float64s, float, int, bool]:
     """Adding a share of the vector itself keeps a periodic graph from oscillating."""
+    threads = matrix.threads
     residual = np.empty(len(vector))
-    value = multiply(graph, vector, 1, None, residual, threads, weighted=True)
-    if math.sqrt(combine(residual, 1, vector, -value, None, threads)[1]) <= tolerance * value:
+    value = matrix.multiply(vector, 1, None, residual)
+    if math.sqrt(combine(residual, 1, vector, -value, threads)) <= tolerance * value:
         return vector, value, 1, True
-    norm = math.sqrt(combine(residual, 1, vector, 1.25 * value, None, threads)[1])
+    norm = math.sqrt(combine(residual, 1, vector, 1.25 * value, threads))
     return residual / norm, value, 1, False
 
 
 def _lanczos(
-    graph: Graph, start: Float64s, tolerance: float, limit: int, threads: int
+    matrix: Adjacency, start: Float64s, tolerance: float, limit: int
 ) -> tuple[Float64s, float, int, bool]:
     """Grow an orthogonal basis of `start`, A `start`, A² `start` and so on, in which A is
     tridiagonal, until that small matrix's leading eigenvector is close enough to A's.
     """
     from scipy.linalg import eigh_tridiagonal  # slow to import
 
+    threads = matrix.threads
     affordable = min(
         max(_LANCZOS_BASIS_BYTES // start.nbytes, _LANCZOS_STEPS[0]), _LANCZOS_STEPS[1]
     )
@@ -99,10 +99,10 @@ def _lanczos(
     couplings = list[float]()
     while True:
         following = np.empty(len(start))
-        diagonal.append(multiply(graph, basis[-1], 1, None, following, threads, weighted=True))
+        diagonal.append(matrix.multiply(basis[-1], 1, None, following))
         if couplings:
-            combine(following, 1, basis[-2], -couplings[-1], None, threads)
-        norm = math.sqrt(combine(following, 1, basis[-1], -diagonal[-1], None, threads)[1])
+            combine(following, 1, basis[-2], -couplings[-1], threads)
+        norm = math.sqrt(combine(following, 1, basis[-1], -diagonal[-1], threads))
         top = (len(couplings), len(couplings))
         values, vectors = eigh_tridiagonal(
             np.array(diagonal), np.array(couplings), select="i", select_range=top
@@ -116,5 +116,5 @@ def _lanczos(
     result = np.zeros(len(start))
     squares = 1.0
     for member, weight in zip(basis, vectors[:, 0], strict=True):
-        squares = combine(result, 1, member, weight, None, threads)[1]
+        squares = combine(result, 1, member, weight, threads)
     return result / math.sqrt(squares), float(values[0]), len(basis), converged
