@@ -46,6 +46,7 @@ cdef struct Contraction:
     Merging merging
     Chunk* chunks  # and one more, which marks the end
     int64_t n_chunks, most_room
+    int64_t n_linked  # clusters that have arcs
     uint32_t least_rank
     int team
 
@@ -130,7 +131,7 @@ cdef int _make_tables(Arena* arena, Merging* merging, int team) except -1 nogil:
 
 
 cdef _build_with_tallies(Arena* arena, Contraction* state, int64_t most_arcs):
-    cdef TallySpace space = TallySpace(state.merging.coarse.n_vertices, state.team)
+    cdef TallySpace space = TallySpace(state.n_linked + 1, state.team)
     state.merging.tallies = space.tallies
     with nogil:
         _build(arena, state, most_arcs)
@@ -143,11 +144,14 @@ cdef int _plan_chunks(Arena* arena, Contraction* state) except -1 nogil:
     cdef Chunk* chunk = <Chunk*>grab(arena, (_room(fine) + count) // CHUNK_WORK + 2, sizeof(Chunk))
     state.chunks = chunk
     state.most_room = 0
+    state.n_linked = 0
     chunk[0] = Chunk(0, 0, 0, 0, 0)
     while merged < count:
         while merged < count and work < chunk.work_before + CHUNK_WORK:
             work += volumes[merged] + 1
             room += min(volumes[merged], count)
+            if volumes[merged]:
+                state.n_linked += 1
             merged += 1
         room += 2
         state.most_room = max(state.most_room, room - chunk.room_before)
