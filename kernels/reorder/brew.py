@@ -23,6 +23,7 @@ from kernels.dtypes import Int32s
 from kernels.graph import Graph
 from kernels.native.sorting import order_by_key
 from kernels.permutation import identity
+from kernels.primitives._search_order import breadth_first_order
 from kernels.reorder import _brew
 from kernels.reorder.context import Context
 from kernels.reorder.structural import rabbit
@@ -39,7 +40,7 @@ _CLEARLY_FEWER = 0.85  # at equal misses, the search's order is the faster for o
 def brew(graph: Graph, context: Context) -> Int32s:
     symmetric = context.symmetric(graph)
     with progress.phase(None, 0, 0.2):
-        searched = _brew.breadth_first_order(
+        searched = breadth_first_order(
             symmetric, order_by_key(symmetric.degrees(), context.threads)
         )
     with progress.phase(None, 0.2, 1):

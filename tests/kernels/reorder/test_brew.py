@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from kernels.generate import generate_graph
 from kernels.permutation import identity, invert
+from kernels.primitives._search_order import breadth_first_order
 from kernels.reorder import _brew, find_order, reorder_graph
 from kernels.reorder.brew import COMMUNITY_WINDOW, SEARCH_WINDOW, sort_in_windows
 from kernels.reorder.context import Context
@@ -18,7 +19,7 @@ def miss_rate(graph, order):
 
 def searched(graph):
     seeds = np.argsort(graph.degrees(), kind="stable").astype(np.int32)
-    return _brew.breadth_first_order(graph, seeds)
+    return breadth_first_order(graph, seeds)
 
 
 def windows_of(order, size):
