@@ -7,12 +7,13 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memmove
 
 from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, float64s, int32s, int64s
-from kernels.native.machine cimport prefetch, share_start, team_for
+from kernels.native.machine cimport CACHED_VERTICES, prefetch, share_start, team_for
 from kernels.native.rng cimport mix
 from kernels.native.sorting cimport Row, counts_to_cursors, row_at, sort_row
 
 cdef enum:
     EDGES_PER_CURSOR = 4
+    FETCHED_ARCS = 32  # of a row; in a longer one the misses overlap by themselves
     MOST_RANGES = 8  # each reads its whole share of the list
 
 
@@ -203,6 +204,22 @@ cdef inline int64_t _drop_repeats(Row row, int64_t count, int32_t vertex) noexce
     return kept
 
 
+cdef inline void _fetch_ahead(
+    const Csr* graph, const int32_t* vertices, int64_t n_left, const int32_t* names
+) noexcept nogil:
+    """For a walk through the rows of `vertices` that looks up each neighbour in `names`."""
+    cdef int64_t arc, start
+    if n_left <= 16:
+        return
+    prefetch(graph.indptr + vertices[16])
+    prefetch(graph.indices + graph.indptr[vertices[8]])
+    if graph.n_vertices > 4 * CACHED_VERTICES:
+        prefetch(graph.indices + graph.indptr[vertices[8] + 1])
+        start = graph.indptr[vertices[3]]
+        for arc in range(start, min(start + FETCHED_ARCS, graph.indptr[vertices[3] + 1])):
+            prefetch(names + graph.indices[arc])
+
+
 def relabel(graph, new_to_old, old_to_new, int threads):
     """Return indptr, indices and weights of the graph with its vertices renumbered."""
     cdef Csr old = csr_of(graph)
@@ -222,9 +239,7 @@ def relabel(graph, new_to_old, old_to_new, int threads):
     for vertex in prange(
         old.n_vertices, schedule="dynamic", chunksize=512, num_threads=threads, nogil=True
     ):
-        if vertex < old.n_vertices - 8:
-            prefetch(old.indptr + old_id[vertex + 8])
-            prefetch(old.indices + old.indptr[old_id[vertex + 4]])
+        _fetch_ahead(&old, old_id + vertex, old.n_vertices - vertex, new_id)
         first = old.indptr[old_id[vertex]]
         length = starts[vertex + 1] - starts[vertex]
         row = row_at(arcs.row, starts[vertex])
@@ -245,6 +260,8 @@ def induced(graph, members, positions, int32_t first):
     cdef int64_t i, total = 0, longest = 0
     with nogil:
         for vertex in range(count):
+            if vertex + 16 < count:
+                prefetch(whole.indptr + member[vertex + 16])
             total += degree_of(&whole, member[vertex])
             longest = max(longest, degree_of(&whole, member[vertex]))
     indptr = np.zeros(count + 1, np.int64)
@@ -253,8 +270,7 @@ def induced(graph, members, positions, int32_t first):
     with nogil:
         total = 0
         for vertex in range(count):
-            if vertex + 4 < count:
-                prefetch(whole.indices + whole.indptr[member[vertex + 4]])
+            _fetch_ahead(&whole, member + vertex, count - vertex, position)
             for i in range(whole.indptr[member[vertex]], whole.indptr[member[vertex] + 1]):
                 local = position[whole.indices[i]] - first
                 arcs.row.ids[total] = local
