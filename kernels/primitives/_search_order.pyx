@@ -24,6 +24,11 @@ cdef struct Search:
 
 def breadth_first_order(graph, seeds):
     """Vertices as searches meet them. Each starts at the first of `seeds` that is not yet met."""
+    return narrow_search_order(graph, seeds, graph.n_vertices)
+
+
+def narrow_search_order(graph, seeds, int64_t widest):
+    """As `breadth_first_order`, but None if over `widest` vertices wait at once, as they soon do in a network."""
     cdef int64_t n_vertices = graph.n_vertices
     seen = np.zeros(n_vertices // 64 + 1, np.uint64)
     queue = np.empty(n_vertices + 1, np.int32)
@@ -41,6 +46,10 @@ def breadth_first_order(graph, seeds):
                     search.queue[search.tail] = seed[0]
                     search.tail += 1
                 _visit_next(&search)
+                if search.tail - search.head > widest:
+                    break
+        if search.tail - search.head > widest:
+            return None
         progress.advance(search.tail / <double>n_vertices)
     return queue[:n_vertices]
 
