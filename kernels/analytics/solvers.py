@@ -7,9 +7,10 @@ import numpy as np
 
 from kernels import progress
 from kernels.analytics._linear import combine, descend, redirect
-from kernels.analytics.adjacency import Adjacency
+from kernels.analytics.adjacency import Adjacency, gains_from_tiles
 from kernels.dtypes import Float64s
 from kernels.graph import Graph
+from kernels.primitives.renumbering import Renumbered, renumbered_locally
 
 _LANCZOS_BASIS_BYTES = 1 << 29
 _LANCZOS_STEPS = (12, 150)  # the fewest and most between restarts
@@ -28,8 +29,20 @@ def solve(
 
     Conjugate gradients for an undirected graph, and otherwise Jacobi's iteration.
     """
+    local = _renumbered(incoming, threads)
+    if local is None:
+        return _solve(Adjacency(incoming, threads), diagonal, factor, tolerance, limit)
+    diagonal = diagonal.take(local.new_to_old)
+    found = _solve(Adjacency(local.graph, threads), diagonal, factor, tolerance, limit)
+    return found._replace(values=local.restored(found.values))
+
+
+def _solve(
+    matrix: Adjacency, diagonal: Float64s, factor: float, tolerance: float, limit: int
+) -> Scores:
+    incoming = matrix.graph
+    threads = matrix.threads
     count = incoming.n_vertices
-    matrix = Adjacency(incoming, threads)
     solution = np.zeros(count)
     residual = np.ones(count)
     product = np.empty(count)
@@ -57,7 +70,8 @@ def leading_eigenvector(
 ) -> tuple[Scores, float]:
     """A unit vector with ‖A x − λ x‖ below `tolerance` λ, and that λ."""
     vector = np.full(incoming.n_vertices, 1 / math.sqrt(incoming.n_vertices))
-    matrix = Adjacency(incoming, threads)
+    local = _renumbered(incoming, threads)
+    matrix = Adjacency(local.graph if local else incoming, threads)
     method = _power_step if incoming.directed else _lanczos
     done = 0
     value = 0.0
@@ -66,7 +80,14 @@ def leading_eigenvector(
         vector, value, steps, converged = method(matrix, vector, tolerance, limit - done)
         done += steps
         progress.advance(done / limit)
+    if local:
+        vector = local.restored(vector)
     return Scores(np.abs(vector), done, converged), value
+
+
+def _renumbered(graph: Graph, threads: int) -> Renumbered | None:
+    """Tiles are quicker to make, where they suit."""
+    return None if gains_from_tiles(graph) else renumbered_locally(graph, threads)
 
 
 def _power_step(

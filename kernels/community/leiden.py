@@ -24,6 +24,7 @@ from kernels.multilevel.level import Level, scaled_weights
 from kernels.multilevel.moving import move_vertices
 from kernels.multilevel.pieces import connected_pieces
 from kernels.permutation import identity
+from kernels.primitives.renumbering import renumbered_locally
 from kernels.threads import resolve_threads
 
 MAX_ITERATIONS = 20
@@ -85,7 +86,9 @@ def leiden(
         raise InputError(f"the resolution must be above 0, not {resolution}")
     team = resolve_threads(threads)
     resolution = resolution or automatic_resolution(graph)
-    finest = _finest_level(graph.undirected(team))
+    graph = graph.undirected(team)
+    local = renumbered_locally(graph, team)
+    finest = _finest_level(local.graph if local else graph)
     membership = identity(graph.n_vertices)
     hierarchy = [membership]
     limits = _Limits(max_iterations, max_passes, tolerance)
@@ -96,6 +99,9 @@ def leiden(
         with progress.phase(None, *progress.share(cycle, cycles)):
             hierarchy = _run_passes(finest, membership, resolution, limits, team)
         membership = _composed(hierarchy)
+    if local:
+        membership = local.restored(membership)
+        hierarchy[0] = local.restored(hierarchy[0])
     return Communities(number_by_size(membership), resolution, hierarchy)
 
 
