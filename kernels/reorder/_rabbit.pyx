@@ -21,6 +21,7 @@ from kernels.reorder._trees import number_trees
 
 from kernels.native.arrays cimport Csr, arcs_of, csr_of, degree_of, int32s, int64s, uint64s
 from kernels.native.machine cimport CACHED_VERTICES, prefetch, team_for
+from kernels.native.pages cimport return_freed
 from kernels.native.tally cimport Tallies, Tally, TallySpace, add, put_back, take, tally_for
 from kernels.reorder._forest cimport NONE, Choice, Link, Member, Node, count_links, find, warm_up
 from kernels.reorder._trees cimport hang
@@ -71,6 +72,8 @@ def rabbit_forest(graph, int threads, double resolution=1.0):
         with nogil:
             _fell(&forest, threads)
     del nodes, visit_order
+    if n_vertices > 4 * CACHED_VERTICES:  # the pooled edges lay in small blocks, which the allocator would keep
+        return_freed()
     return number_trees(members, threads)
 
 
