@@ -1,10 +1,13 @@
 """Afforest (Sutton, Ben-Nun and Barak, 2018).
 
 The vertices form a union-find forest, in which linking two trees is one compare-and-swap on the
-larger root. Linking each vertex to its first two neighbours already forms most of the largest
+larger root. Two rounds, of one neighbour for each vertex, already form most of the largest
 component. A sample of the roots tells which that is, and only the vertices outside it go through
-their remaining edges, in both directions. A tree always hangs from its smallest vertex, so the
-answer does not depend on the order in which threads link.
+their other edges, in both directions. A tree always hangs from its smallest vertex, so the answer
+does not depend on the order in which threads link.
+
+Afforest's rounds take the first two neighbours. In an order with locality those lie side by side,
+and may leave a mesh in small pieces, so ours take the first, if it is lower, and then the last.
 """
 
 import numpy as np
@@ -16,7 +19,6 @@ from kernels.native.arrays cimport Csr, arcs_of, csr_of, int32s
 from kernels.native.machine cimport claim, prefetch, team_for
 
 cdef enum:
-    SAMPLED_NEIGHBOURS = 2  # more leave fewer vertices outside the largest tree, for more links
     SAMPLED_VERTICES = 256  # compared in pairs; a wrong guess of the largest tree only costs time
     BLOCK = 8192  # vertices a task: many, so that threads seldom link in the same part of the forest
     ROW_LOOKAHEAD = 24  # vertices: a row must arrive before its neighbours' parents can be asked for
@@ -28,9 +30,9 @@ def components(graph, incoming, int threads):
     cdef Csr outgoing = csr_of(graph)
     cdef Csr reverse = csr_of(incoming)
     cdef int32_t n_vertices = outgoing.n_vertices
-    roots = np.arange(n_vertices, dtype=np.int32)
-    if n_vertices == 0:
-        return roots
+    if arcs_of(&outgoing) == 0:
+        return np.arange(n_vertices, dtype=np.int32)
+    roots = np.empty(n_vertices, np.int32)
     cdef int32_t* parent = int32s(roots)
     cdef int64_t first
     cdef bint directed = graph.directed
@@ -38,7 +40,10 @@ def components(graph, incoming, int threads):
     threads = team_for(arcs_of(&outgoing), threads)
     with nogil:
         for first in prange(0, n_vertices, BLOCK, schedule="dynamic", num_threads=threads):
-            _link_first_neighbours(&outgoing, parent, first, min(first + BLOCK, n_vertices))
+            _hang_from_first_neighbours(&outgoing, parent, first, min(first + BLOCK, n_vertices))
+        _flatten(parent, n_vertices, threads)
+        for first in prange(0, n_vertices, BLOCK, schedule="dynamic", num_threads=threads):
+            _link_last_neighbours(&outgoing, parent, first, min(first + BLOCK, n_vertices))
         _flatten(parent, n_vertices, threads)
         largest = _most_sampled(parent, n_vertices)
         for first in prange(0, n_vertices, BLOCK, schedule="dynamic", num_threads=threads):
@@ -66,18 +71,31 @@ cdef inline void _link(int32_t* parent, int32_t one, int32_t other) noexcept nog
             return
 
 
-cdef void _link_first_neighbours(
+cdef void _hang_from_first_neighbours(
     const Csr* graph, int32_t* parent, int64_t first, int64_t end
 ) noexcept nogil:
+    """Each vertex writes its own parent alone, so this needs neither a search nor an atomic."""
     cdef const int64_t* indptr = graph.indptr
-    cdef int64_t vertex, i
+    cdef int64_t vertex
+    cdef int32_t above
     for vertex in range(first, end):
-        if vertex + ROW_LOOKAHEAD < end and indptr[vertex + PARENT_LOOKAHEAD] + 1 < arcs_of(graph):
+        if vertex + ROW_LOOKAHEAD < end:
             prefetch(graph.indices + indptr[vertex + ROW_LOOKAHEAD])
-            prefetch(parent + graph.indices[indptr[vertex + PARENT_LOOKAHEAD]])
-            prefetch(parent + graph.indices[indptr[vertex + PARENT_LOOKAHEAD] + 1])
-        for i in range(indptr[vertex], min(indptr[vertex] + SAMPLED_NEIGHBOURS, indptr[vertex + 1])):
-            _link(parent, vertex, graph.indices[i])
+        above = vertex
+        if indptr[vertex] < indptr[vertex + 1]:
+            above = min(above, graph.indices[indptr[vertex]])
+        parent[vertex] = above
+
+
+cdef void _link_last_neighbours(const Csr* graph, int32_t* parent, int64_t first, int64_t end) noexcept nogil:
+    cdef const int64_t* indptr = graph.indptr
+    cdef int64_t vertex
+    for vertex in range(first, end):
+        if vertex + ROW_LOOKAHEAD < end and indptr[vertex] > 0:
+            prefetch(graph.indices + indptr[vertex + ROW_LOOKAHEAD] - 1)
+            prefetch(parent + graph.indices[indptr[vertex + PARENT_LOOKAHEAD] - 1])
+        if indptr[vertex] < indptr[vertex + 1]:
+            _link(parent, vertex, graph.indices[indptr[vertex + 1] - 1])
 
 
 cdef void _link_the_rest(
@@ -87,7 +105,7 @@ cdef void _link_the_rest(
     for vertex in range(first, min(first + BLOCK, graph.n_vertices)):
         if parent[vertex] == skipped:
             continue
-        for i in range(graph.indptr[vertex] + SAMPLED_NEIGHBOURS, graph.indptr[vertex + 1]):
+        for i in range(graph.indptr[vertex], graph.indptr[vertex + 1] - 1):
             _link(parent, vertex, graph.indices[i])
         if incoming:
             for i in range(incoming.indptr[vertex], incoming.indptr[vertex + 1]):
