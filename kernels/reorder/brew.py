@@ -10,8 +10,8 @@ graph's own order are sampled too, and the better takes over if it is clearly be
 from everywhere, so they go first, in classes of doubling degree. Lastly each window of consecutive
 ids is sorted by descending degree, with ties in the order of the search.
 
-Speed hardly changes with the windows' size over a wide range, so they are not fitted to the host's
-caches, and the order is the same on every host.
+The windows are sized for the smallest L1 cache in common use. Speed hardly changes from half to twice
+that, so they are not fitted to the host's, and the order is the same on every host.
 """
 
 from dataclasses import replace
@@ -28,10 +28,10 @@ from kernels.reorder import _brew
 from kernels.reorder.context import Context
 from kernels.reorder.structural import rabbit
 
-# In vertices. Smaller windows leave shorter runs of equal rows. Larger ones scatter a community,
-# whereas a level of a search has no finer locality to lose until its values outgrow L1.
-COMMUNITY_WINDOW = 512
-SEARCH_WINDOW = 8192
+# In vertices. Smaller windows leave shorter runs of equal rows. Larger ones scatter a community, or
+# mix the levels of a search. At 16 bytes a vertex, the larger fills an L1 cache of 32 KiB.
+COMMUNITY_WINDOW = 1024
+SEARCH_WINDOW = 2048
 HUB_DEGREE = 4  # mean degrees; at 2, the tail of an even graph is torn from its communities
 _FEW_MISSES = 0.06  # lines for each arc's worth of work; below it no base was measurably faster
 _CLEARLY_FEWER = 0.85  # at equal misses, the search's order is the faster for other searches
