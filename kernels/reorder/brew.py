@@ -32,7 +32,7 @@ from kernels.reorder.structural import rabbit
 # mix the levels of a search. At 16 bytes a vertex, the larger fills an L1 cache of 32 KiB.
 COMMUNITY_WINDOW = 1024
 SEARCH_WINDOW = 2048
-HUB_DEGREE = 4  # mean degrees; at 2, the tail of an even graph is torn from its communities
+HUB_DEGREE = 16  # mean degrees; lower, and the well connected are torn from their communities
 _FEW_MISSES = 0.06  # lines for each arc's worth of work; below it no base was measurably faster
 _CLEARLY_FEWER = 0.85  # at equal misses, the search's order is the faster for other searches
 

@@ -8,7 +8,7 @@ from kernels.generate import generate_graph
 from kernels.permutation import identity, invert
 from kernels.primitives._search_order import breadth_first_order
 from kernels.reorder import _brew, find_order, reorder_graph
-from kernels.reorder.brew import COMMUNITY_WINDOW, SEARCH_WINDOW, sort_in_windows
+from kernels.reorder.brew import COMMUNITY_WINDOW, HUB_DEGREE, SEARCH_WINDOW, sort_in_windows
 from kernels.reorder.context import Context
 from tests.kernels.helpers import graph_of, graphs, large, same_at_any_thread_count, to_networkx
 
@@ -48,7 +48,7 @@ def test_sorting_in_windows_follows_its_definition(graph, window, has_ties, rand
     oracle = to_networkx(graph).to_directed()
 
     def hub_class(vertex):
-        return (oracle.out_degree(vertex) // (4 * graph.n_arcs // n + 1)).bit_length()
+        return (oracle.out_degree(vertex) // (HUB_DEGREE * graph.n_arcs // n + 1)).bit_length()
 
     def key(vertex):
         return -oracle.in_degree(vertex), ties.tolist().index(vertex) if has_ties else 0
@@ -67,7 +67,7 @@ def test_sorting_in_windows_follows_its_definition(graph, window, has_ties, rand
 
 def test_hubs_go_first_by_class_and_keep_their_order_within_one():
     leaves = iter(range(4, 1000))
-    sizes = {0: 9, 1: 12, 2: 40, 3: 20}  # four mean degrees are 7.6
+    sizes = {0: 36, 1: 48, 2: 160, 3: 80}  # 16 mean degrees are 31.6
     stars = graph_of((hub, next(leaves)) for hub, size in sizes.items() for _ in range(size))
     order = sort_in_windows(stars, identity(stars.n_vertices), Context(1), window=1)
     assert order.tolist() == [2, 3, 0, 1, *range(4, stars.n_vertices)]
