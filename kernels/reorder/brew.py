@@ -8,7 +8,7 @@ The base is the order of a breadth-first search from a vertex of least degree, w
 roads and searches. If a sample of a sweep in that order misses the cache often, RabbitOrder and the
 graph's own order are sampled too, and the better takes over if it is clearly better. Hubs are read
 from everywhere, so they go first, in classes of doubling degree. Lastly each window of consecutive
-ids is sorted by descending degree, with ties in the order of the search.
+ids is sorted by descending degree, with ties in the order of the search. Long rows all tie.
 
 The windows are sized for the smallest L1 cache in common use. Speed hardly changes from half to twice
 that, so they are not fitted to the host's, and the order is the same on every host.
@@ -33,6 +33,7 @@ from kernels.reorder.structural import rabbit
 COMMUNITY_WINDOW = 1024
 SEARCH_WINDOW = 2048
 HUB_DEGREE = 16  # mean degrees; lower, and the well connected are torn from their communities
+LONG_ROW = 128  # arcs; beside so many reads, a mispredicted end costs less than a scattered start
 _FEW_MISSES = 0.06  # lines for each arc's worth of work; below it no base was measurably faster
 _CLEARLY_FEWER = 0.85  # at equal misses, the search's order is the faster for other searches
 
@@ -65,7 +66,7 @@ def sort_in_windows(
     order = _hubs_first(graph, new_to_old, context.threads)
     if ties is not None:
         _brew.sort_windows(order, _brew.places_in(ties, context.threads), window, context.threads)
-    lengths = replace(context, in_degree=True).degrees(graph)
+    lengths = np.minimum(replace(context, in_degree=True).degrees(graph), LONG_ROW)
     _brew.sort_windows(order, lengths.max(initial=0) - lengths, window, context.threads)
     return order
 

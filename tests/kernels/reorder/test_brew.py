@@ -8,7 +8,13 @@ from kernels.generate import generate_graph
 from kernels.permutation import identity, invert
 from kernels.primitives._search_order import breadth_first_order
 from kernels.reorder import _brew, find_order, reorder_graph
-from kernels.reorder.brew import COMMUNITY_WINDOW, HUB_DEGREE, SEARCH_WINDOW, sort_in_windows
+from kernels.reorder.brew import (
+    COMMUNITY_WINDOW,
+    HUB_DEGREE,
+    LONG_ROW,
+    SEARCH_WINDOW,
+    sort_in_windows,
+)
 from kernels.reorder.context import Context
 from tests.kernels.helpers import graph_of, graphs, large, same_at_any_thread_count, to_networkx
 
@@ -114,3 +120,11 @@ def test_on_a_directed_graph_the_rows_that_pagerank_reads_are_sorted():
     lengths = graph.reversed().degrees()[:SEARCH_WINDOW]
     assert lengths[0] > lengths[-1]
     assert (np.diff(lengths) <= 0).all()
+
+
+def test_long_rows_keep_their_order():
+    leaves = iter(range(3, 1000))
+    sizes = {0: LONG_ROW - 1, 1: LONG_ROW, 2: LONG_ROW + 1}
+    stars = graph_of((hub, next(leaves)) for hub, size in sizes.items() for _ in range(size))
+    base = identity(stars.n_vertices)
+    assert sort_in_windows(stars, base, Context(1), ties=base)[:3].tolist() == [1, 2, 0]
