@@ -1,7 +1,7 @@
 """A local numbering for a large mesh or road network whose own is scattered.
 
 A kernel that passes over the graph dozens of times gains more from it than a search and a copy of
-the graph cost. In a network the search's order has no locality, which shows within its first levels.
+the graph cost. In a network the search finds no locality, which shows within its first levels.
 """
 
 from typing import Any, NamedTuple

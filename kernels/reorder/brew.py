@@ -10,8 +10,8 @@ graph's own order are sampled too, and the better takes over if it is clearly be
 from everywhere, so they go first, in classes of doubling degree. Lastly each window of consecutive
 ids is sorted by descending degree, with ties in the order of the search. Long rows all tie.
 
-The windows are sized for the smallest L1 cache in common use. Speed hardly changes from half to twice
-that, so they are not fitted to the host's, and the order is the same on every host.
+The windows are sized for the smallest L1 cache in common use. Speed hardly changes from half to
+twice that, so they are not fitted to the host's, and the order is the same on every host.
 """
 
 from dataclasses import replace
