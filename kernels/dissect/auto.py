@@ -6,7 +6,6 @@ thread that the first separator cannot keep busy. Every order's operations are c
 Polishing gains more on some orders than on others, so close rivals are both polished.
 """
 
-import time
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ import numpy as np
 from kernels import progress
 from kernels.dissect._nested import dissect_level
 from kernels.dissect.driver import Dissection
+from kernels.dissect.laps import Laps
 from kernels.dissect.minimum_degree import Score, greedy_order
 from kernels.dissect.polishing import Counted, Polish, Polished, count_order, polish
 from kernels.dissect.recipes import IMBALANCE, LEAF_SIZE, PASSES, Recipe, is_skewed, recipe_for
@@ -71,21 +71,6 @@ class _Greedy(NamedTuple):
     operations: float
 
 
-class _Laps:
-    """The seconds of each phase."""
-
-    def __init__(self) -> None:
-        self.seconds = dict.fromkeys(_PHASES, 0.0)
-        self._started = time.perf_counter()
-
-    def end(self, **work: float) -> None:
-        """Share out the time since the last call among phases that ran side by side."""
-        now = time.perf_counter()
-        for phase, own in work.items():
-            self.seconds[phase] += (now - self._started) * own / max(sum(work.values()), 1e-12)
-        self._started = now
-
-
 def least_fill(
     graph: Graph,
     *,
@@ -106,7 +91,7 @@ def least_fill(
     recipe = recipe_for(preset, separators, passes, imbalance, leaf_size)
     contest = _CONTESTS[preset]
     team = resolve_threads(threads)
-    laps = _Laps()
+    laps = Laps(*_PHASES)
     with progress.phase("Reducing the graph", 0, 0.05):
         reduced = reduce_graph(graph.structure().undirected(team), dense_factor, compress, team)
     core = reduced.core._replace(weights=None)
@@ -123,7 +108,7 @@ def least_fill(
 
 
 def _find_orders(
-    core: Level, contest: _Contest, recipe: Recipe, seed: int, threads: int, laps: _Laps
+    core: Level, contest: _Contest, recipe: Recipe, seed: int, threads: int, laps: Laps
 ) -> tuple[Counted, _Greedy]:
     """The best dissection, and a first greedy order."""
     # Mean fill does better on networks. On long meshes it can do far worse than plain degree.
@@ -149,7 +134,7 @@ def _choose(
     greedy: _Greedy,
     seed: int,
     threads: int,
-    laps: _Laps,
+    laps: Laps,
 ) -> tuple[str, Int32s]:
     """The best method after the first polish, and its order. One far behind is not polished."""
     best = Polished(dissection.new_to_old, dissection.operations)
