@@ -5,7 +5,6 @@ go last, and twins are merged. It then splits the core by a small separator, whi
 both sides, and goes on with each side down to leaves that are ordered greedily.
 """
 
-import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from kernels import progress
 from kernels.dissect._nested import dissect_level
 from kernels.dissect.amd import amd_order
+from kernels.dissect.laps import Laps
 from kernels.dissect.recipes import IMBALANCE, LEAF_SIZE, PASSES, recipe_for
 from kernels.dissect.reductions import Reduced, reduce_graph
 from kernels.dtypes import Int32s
@@ -76,27 +76,20 @@ def dissect(
     """Order the pattern of A + Aᵀ by nested dissection; docs/fill-in.md explains the options."""
     recipe = recipe_for(preset, separators, passes, imbalance, leaf_size)
     team = resolve_threads(threads)
-    started = time.perf_counter()
+    laps = Laps("reductions", "separators", "leaves")
     with progress.phase("Reducing the graph", 0, 0.05):
         reduced = reduce_graph(graph.structure().undirected(team), dense_factor, compress, team)
-    reducing = time.perf_counter() - started
+    laps.end(reductions=1)
     order = np.empty(reduced.core.n_vertices, np.int32)
     with progress.phase("Dissecting", 0.05, 1):
         top, _, (on_separators, on_leaves, _) = dissect_level(
             reduced.core, recipe, seed, order, team
         )
     tree = [Separator(*node) for node in top]
-    leaf_share = on_leaves / max(on_separators + on_leaves, 1e-12)
     new_to_old = reduced.expand(order, team)
-    rest = time.perf_counter() - started - reducing
-    phases = {
-        "reductions": reducing,
-        "separators": rest * (1 - leaf_share),
-        "leaves": rest * leaf_share,
-    }
-    return Dissection(
-        new_to_old, phases, len(reduced.first), len(reduced.last), _expanded(tree, reduced, order)
-    )
+    laps.end(separators=on_separators, leaves=on_leaves)
+    tree = _expanded(tree, reduced, order)
+    return Dissection(new_to_old, laps.seconds, len(reduced.first), len(reduced.last), tree)
 
 
 def minimum_degree(
@@ -108,12 +101,12 @@ def minimum_degree(
 ) -> Dissection:
     """Order the pattern of A + Aᵀ by approximate minimum degree."""
     team = resolve_threads(threads)
-    started = time.perf_counter()
+    laps = Laps("reductions", "elimination")
     with progress.phase("Eliminating by minimum degree"):
         pattern = graph.structure().undirected(team)
         new_to_old, n_dense = amd_order(pattern, dense_factor, compress, team)
-    phases = {"reductions": 0, "elimination": time.perf_counter() - started}
-    return Dissection(new_to_old, phases, 0, n_dense, [], "amd")
+    laps.end(elimination=1)
+    return Dissection(new_to_old, laps.seconds, 0, n_dense, [], "amd")
 
 
 def _expanded(tree: list[Separator], reduced: Reduced, order: Int32s) -> list[Separator]:
