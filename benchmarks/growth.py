@@ -1,16 +1,17 @@
 """How the main kernels' time and memory grow with the edges and the threads."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks import peers
 from benchmarks.graphs import THREADS, Selection, shuffled
 from benchmarks.measure import Table, extra_mebibytes, ratio, seconds_of
 from kernels.analytics import pagerank
 from kernels.community import leiden
-from kernels.errors import InputError
 from kernels.generate import generate_graph
 from kernels.graph import Graph
 from kernels.io import read_graph, write_graph
@@ -50,7 +51,7 @@ print("Edgecut:", kaminpar.edge_cut(graph, solver.compute_partition(graph, int(s
 def kernels_on(graph: Graph, selection: Selection, scratch: Path) -> Iterator[tuple[str, Kernel]]:
     for name in selection.kernels or KERNEL_NAMES:
         if name == "read":
-            write_graph(graph, file := scratch / "graph.txt")
+            write_graph(graph, file := scratch / f"graph-{graph.n_edges}.txt")
             yield name, partial(_with_threads, read_graph, file)
             file.unlink()
         else:
@@ -77,49 +78,61 @@ def _sizes(selection: Selection, *usual: float) -> tuple[float, ...]:
     return selection.millions or (usual if selection.large else tuple(size / 10 for size in usual))
 
 
-def _measure(name: str, kernel: Kernel, graph: Graph, threads: int) -> tuple[float, float | None]:
-    """Seconds, and the peak in bytes an edge with the graph."""
-    seconds: list[float] = []
+class _Cost(NamedTuple):
+    seconds: float
+    own_seconds: float
+    """On all cores, without the system's, which a virtual machine's page faults can swell."""
+    bytes_an_edge: float | None
+    """The peak, with the graph."""
+
+
+def _measure(name: str, kernel: Kernel, graph: Graph, threads: int) -> _Cost:
+    times: list[float] = []
 
     def run() -> None:
-        seconds.append(seconds_of(partial(kernel, threads)))
+        before = os.times().user
+        times.append(seconds_of(partial(kernel, threads)))
+        times.append(os.times().user - before)
 
     if (extra := extra_mebibytes(run)) is None:
         run()
-        return seconds[0], None
+        return _Cost(times[0], times[1], None)
     held = 0 if name == "read" else graph.csr_bytes
-    return seconds[0], (extra * 2**20 + held) / graph.n_edges
+    return _Cost(times[0], times[1], (extra * 2**20 + held) / graph.n_edges)
 
 
 def bench_growth(selection: Selection, scratch: Path) -> None:
-    """Each size is compared with the one before it."""
-    sizes = _sizes(selection, 10, 100)
+    """A size is timed between two runs on a tenth of it, so that the host's drift cancels."""
     table = Table(
         "Time and peak memory, the graph included",
         "Million edges",
         "Seconds",
         "Bytes an edge",
-        "Time / at a tenth of the edges",
+        "Seconds at a tenth",
+        "Time / at a tenth",
+        "Own CPU time / at a tenth",
     )
-    earlier: dict[str, tuple[float, int]] = {}
-    for millions in sizes:
-        for graph_name, graph in _graphs(selection, millions):
-            for name, kernel in kernels_on(graph, selection, scratch):
-                case = f"{name}, {graph_name}"
-                seconds, peak = _measure(name, kernel, graph, THREADS)
-                growth = (
-                    _tenfold(*earlier[case], seconds, graph.n_edges) if case in earlier else None
+    for millions in _sizes(selection, 100):
+        graphs = zip(_graphs(selection, millions / 10), _graphs(selection, millions), strict=True)
+        for (graph_name, small), (_, large) in graphs:
+            kernels = (kernels_on(graph, selection, scratch) for graph in (small, large))
+            tenfold = 10 * small.n_edges / large.n_edges  # the sizes are only nearly that far apart
+            for (name, on_small), (_, on_large) in zip(*kernels, strict=True):
+                before = _measure(name, on_small, small, THREADS)
+                cost = _measure(name, on_large, large, THREADS)
+                after = _measure(name, on_small, small, THREADS)
+                seconds = (before.seconds + after.seconds) / 2
+                own_seconds = (before.own_seconds + after.own_seconds) / 2
+                table.add(
+                    f"{name}, {graph_name}",
+                    large.n_edges / 1e6,
+                    cost.seconds,
+                    cost.bytes_an_edge,
+                    seconds,
+                    ratio(tenfold * cost.seconds, seconds),
+                    ratio(tenfold * cost.own_seconds, own_seconds),
                 )
-                earlier[case] = seconds, graph.n_edges
-                table.add(case, graph.n_edges / 1e6, seconds, peak, growth)
     table.finish()
-
-
-def _tenfold(seconds: float, edges: int, later_seconds: float, later_edges: int) -> float:
-    """Corrects for sizes that are only nearly ten times apart."""
-    if not 9 < later_edges / edges < 11:
-        raise InputError("each --millions must be ten times the one before")
-    return later_seconds / seconds * 10 * edges / later_edges
 
 
 def bench_thread_memory(selection: Selection, scratch: Path) -> None:
@@ -133,7 +146,8 @@ def bench_thread_memory(selection: Selection, scratch: Path) -> None:
     try:
         for graph_name, graph in _graphs(selection, _sizes(selection, 10)[0]):
             for name, kernel in kernels_on(graph, selection, scratch):
-                few, many = (_measure(name, kernel, graph, n)[1] for n in (THREADS, _MANY_THREADS))
+                few = _measure(name, kernel, graph, THREADS).bytes_an_edge
+                many = _measure(name, kernel, graph, _MANY_THREADS).bytes_an_edge
                 table.add(f"{name}, {graph_name}", few, many, ratio(many, few))
     finally:
         keep_teams(False)
