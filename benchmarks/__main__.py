@@ -73,6 +73,7 @@ SUITES = {
     "reading-formats": reading.bench_reading_formats,
     "reading-scale": reading.bench_reading_scale,
     "regret": adaptive.bench_regret,
+    "recommend": adaptive.bench_recommend,
     "adaptive": adaptive.bench_adaptive,
     "latency": latency.bench_latency,
     "pages": pages.bench_pages,

@@ -2,16 +2,18 @@
 
 import statistics
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from benchmarks.families import FAMILIES
 from benchmarks.graphs import THREADS, Selection, dataset
 from benchmarks.measure import Table, median_seconds
 from kernels.adaptive import Registry, default_registry, recommend
+from kernels.adaptive.recommendation import recommend_for
 from kernels.graph import Graph
 from kernels.orderings import ORIGINAL
-from kernels.reorder import apply_spec, parse_spec
+from kernels.permutation import invert
+from kernels.reorder import apply_spec, parse_spec, reorder_graph
 from kernels.reorder.catalog import find_ordering
 from kernels.reorder.context import Context
 from kernels.training.corpus import Entry, corpus
@@ -89,6 +91,40 @@ def bench_adaptive(selection: Selection, scratch: Path) -> None:
             sum(row[name] < 1 / SLOWDOWN for row in rows),
             min(row[name] for row in rows),
         )
+
+
+def bench_recommend(selection: Selection, scratch: Path) -> None:
+    """Times each workload's choice afresh, beside Original and the stored measurements' best two.
+
+    The stored best is flattered by its luck, so `regret` overstates. This may miss the true best.
+    """
+    outcomes: dict[str, list[tuple[float, float]]] = {name: [] for name in WORKLOADS}
+    for entry, sample, registry in _held_out(selection):
+        subject_for = cache(partial(_ordered, entry.load()))
+        for name in sample.without_noise().seconds:
+            stored = sample.seconds[name]
+            chosen = recommend_for(sample.features, name, None, registry).ordering
+            ids = [ORIGINAL, chosen, *sorted(stored, key=stored.__getitem__)[:2]]
+            subjects = {id: subject_for(id) for id in ids}
+            seconds, disturbance = time_in_turns(WORKLOADS[name], subjects)
+            if not disturbance:
+                regret = seconds[chosen] / min(seconds.values()) - 1
+                outcomes[name].append((regret, seconds[ORIGINAL] / seconds[chosen]))
+    columns = ("Mean regret (%)", "Worst regret (%)", *_OUTCOMES)
+    table = Table("Recommend on held-out families, timed afresh", *columns)
+    for name, own in outcomes.items():
+        if own:
+            regrets, speedups = zip(*own, strict=True)
+            slower = sum(speedup < 1 / SLOWDOWN for speedup in speedups)
+            mean = statistics.fmean(regrets)
+            table.add(name, 100 * mean, 100 * max(regrets), len(own), slower, min(speedups))
+
+
+def _ordered(graph: Graph, ordering: int) -> Subject:
+    found = reorder_graph(graph, ordering, threads=THREADS)
+    ordered = found.graph.structure()
+    sources = invert(found.new_to_old)[pick_sources(graph, 0)]
+    return Subject(ordered, ordered.reversed(THREADS), sources, THREADS, found.new_to_old)
 
 
 def _time_choices(
