@@ -95,7 +95,8 @@ cdef void _link_last_neighbours(const Csr* graph, int32_t* parent, int64_t first
             prefetch(graph.indices + indptr[vertex + ROW_LOOKAHEAD] - 1)
             prefetch(parent + graph.indices[indptr[vertex + PARENT_LOOKAHEAD] - 1])
         if indptr[vertex] < indptr[vertex + 1]:
-            _link(parent, vertex, graph.indices[indptr[vertex + 1] - 1])
+            # Their roots of the last round. Those are few, so their own parents are at hand and soon agree.
+            _link(parent, parent[vertex], parent[graph.indices[indptr[vertex + 1] - 1]])
 
 
 cdef void _link_the_rest(
@@ -118,8 +119,7 @@ cdef void _flatten(int32_t* parent, int32_t n_vertices, int threads) noexcept no
         root = parent[parent[vertex]]
         while parent[root] != root:
             root = parent[root]
-        if parent[vertex] != root:
-            parent[vertex] = root
+        parent[vertex] = root
 
 
 cdef int32_t _most_sampled(const int32_t* parent, int64_t n_vertices) noexcept nogil:
