@@ -32,7 +32,7 @@ from kernels.reorder.structural import rabbit
 # mix the levels of a search. At 16 bytes a vertex, the larger fills an L1 cache of 32 KiB.
 COMMUNITY_WINDOW = 1024
 SEARCH_WINDOW = 2048
-HUB_DEGREE = 16  # mean degrees; lower, and the well connected are torn from their communities
+HUB_DEGREE = 4  # mean degrees; 2 tears up an even graph, and 16 slows large skewed ones by 5%
 LONG_ROW = 128  # arcs; beside so many reads, a mispredicted end costs less than a scattered start
 _FEW_MISSES = 0.06  # lines for each arc's worth of work; below it no base was measurably faster
 _CLEARLY_FEWER = 0.85  # at equal misses, the search's order is the faster for other searches

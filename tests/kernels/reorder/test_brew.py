@@ -73,7 +73,7 @@ def test_sorting_in_windows_follows_its_definition(graph, window, has_ties, rand
 
 def test_hubs_go_first_by_class_and_keep_their_order_within_one():
     leaves = iter(range(4, 1000))
-    sizes = {0: 36, 1: 48, 2: 160, 3: 80}  # 16 mean degrees are 31.6
+    sizes = {0: 9, 1: 12, 2: 40, 3: 20}  # four mean degrees are 7.6
     stars = graph_of((hub, next(leaves)) for hub, size in sizes.items() for _ in range(size))
     order = sort_in_windows(stars, identity(stars.n_vertices), Context(1), window=1)
     assert order.tolist() == [2, 3, 0, 1, *range(4, stars.n_vertices)]
