@@ -48,7 +48,7 @@ def time_in_turns(
     watch = LoadWatch(prepared[0].threads)
     trials = [partial(_trial, run, subject, watch) for subject in prepared]
     times = _race(trials, *(_SLOW_ROUNDS if is_slow else _ROUNDS))
-    seconds = np.nanquantile(times, 1 / 3, axis=0) / runs
+    seconds = _lower_thirds(times) / runs
     disturbance = watch.disturbance()
     if not disturbance and (error := _typical_error(times)) > _WIDEST_ERROR:
         disturbance = f"the times are uncertain by {error:.0%}"
@@ -58,13 +58,19 @@ def time_in_turns(
 def _race(trials: Sequence[Callable[[], float]], n_first: int, n_final: int) -> Float64s:
     """A row for each round, at one pace, with NaN for those who were out."""
     rounds = _stage(trials, range(len(trials)), n_first)
-    fastest = np.argsort(np.quantile(_at_one_pace(rounds), 1 / 3, axis=0))
+    fastest = np.argsort(_lower_thirds(_at_one_pace(rounds)))
     finalists = sorted({0, *fastest[:_FINALISTS].tolist()})
     for _ in range(ATTEMPTS):
         rounds += _stage(trials, finalists, n_final)
         if _typical_error(_at_one_pace(rounds)) <= _WIDEST_ERROR:
             break
     return _at_one_pace(rounds)
+
+
+def _lower_thirds(times: Float64s) -> Float64s:
+    """By Weibull's positions. Of two turns that is the quicker, with none of an interrupted one."""
+    thirds: Float64s = np.nanquantile(times, 1 / 3, axis=0, method="weibull")
+    return thirds
 
 
 def _stage(

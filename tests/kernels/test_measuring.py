@@ -36,6 +36,13 @@ def test_drift_and_a_few_interruptions_favour_no_ordering(monkeypatch):
     assert disturbance is None
 
 
+def test_one_interruption_in_two_turns_does_not_slow_an_ordering(monkeypatch):
+    monkeypatch.setattr(timing, "_ROUNDS", timing._SLOW_ROUNDS)
+    slowness = (9.0 if turn == 11 else 1.0 for turn in itertools.count())
+    seconds, _ = timed(monkeypatch, slowness)
+    assert [own / seconds[0] for own in seconds.values()] == pytest.approx(1 + np.arange(12) / 10)
+
+
 def test_wild_times_are_too_noisy(monkeypatch):
     slowness = iter(np.random.default_rng(0).lognormal(0, 0.6, 999).tolist())
     assert "uncertain" in timed(monkeypatch, slowness)[1]
