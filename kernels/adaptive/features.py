@@ -20,8 +20,10 @@ from kernels.dtypes import Int32s
 from kernels.graph import Graph
 from kernels.workloads.cache_model import modelled_caches
 
+LONG_ROW = 64  # arcs
 _EVERY_PAIR = 1 << 40
 _MOST_REPLAYED_ARCS = 1 << 21  # more give steadier miss rates, and a slower decision
+_SAMPLED_ROWS = 256
 _REPLAYED_RUNS = 8  # more see more parts of the graph, each too briefly to warm a cache
 # A vertex or an arc, in a typical core's relabelling. A clock would make decisions vary.
 _SECONDS_TO_MOVE = 8e-9
@@ -60,6 +62,10 @@ class Features:
     l3_ratio: float = 0.0
     search_misses: float = 0.0
     """How often a search opens a row whose start is not in L1."""
+    local_minima: float = 0.0
+    """The share of vertices with no lower neighbour, each of which starts a tree of components."""
+    row_length: float = 0.0
+    """Of the row that holds a typical arc, counted up to `LONG_ROW`."""
 
 
 def graph_features(graph: Graph, quick: bool = False) -> Features:
@@ -176,6 +182,12 @@ def _forward_share(graph: Graph, most: int, ids: Int32s | None = None) -> float:
     return int(np.count_nonzero(tails < heads)) / len(tails) if len(tails) else 0.5
 
 
+def _local_minima(graph: Graph) -> float:
+    sample = _evenly_spaced(graph.n_vertices, _SAMPLED_ROWS)
+    linked = sample[graph.indptr[sample] < graph.indptr[sample + 1]]
+    return int(np.count_nonzero(graph.indices[graph.indptr[linked]] > linked)) / len(sample)
+
+
 def _searched(graph: Graph) -> dict[str, Any]:
     """From the vertex of highest degree."""
     if graph.n_arcs == 0:
@@ -215,7 +227,11 @@ def _probe(graph: Graph) -> dict[str, Any]:
     arcs, near, far, gaps, rows, changes = _probes.replay_rows(graph, starts, per_run, *bits)
     seeds = rows_at(min(64, 4 + n_arcs // 40_000))
     followed, closed, depths = _probes.grow_balls(graph, seeds)
+    typical = rows_at(_SAMPLED_ROWS)
+    lengths = graph.indptr[typical + 1] - graph.indptr[typical]
     return found | {
+        "local_minima": _local_minima(graph),
+        "row_length": float(np.minimum(lengths, LONG_ROW).mean()),
         "log_gap": gaps / arcs,
         "miss_l1": near / arcs,
         "miss_l2": far / arcs,

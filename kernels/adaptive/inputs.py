@@ -6,7 +6,7 @@ Stored registries and decisions depend on what each key means, so a new input ta
 import math
 import re
 
-from kernels.adaptive.features import Features
+from kernels.adaptive.features import LONG_ROW, Features
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -72,6 +72,8 @@ def probe_inputs(f: Features) -> dict[str, float]:
         "w_scatter_x_closure": scatter * f.ball_closure,
         "w_search_misses": f.search_misses,
         "w_search_misses_x_depth": f.search_misses * depth,
+        "w_local_minima": math.sqrt(f.local_minima),
+        "w_long_rows": f.row_length / LONG_ROW,
     }
 
 
@@ -113,6 +115,7 @@ TITLES = {
     "w_scatter_x_depth": "Wide gaps × long paths",
     "w_scatter_x_closure": "Wide gaps × communities",
     "w_search_misses_x_depth": "Search misses × long paths",
+    "w_local_minima": "No lower neighbour",
 }
 
 

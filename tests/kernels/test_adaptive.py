@@ -174,6 +174,13 @@ def test_the_probes_tell_order_from_disorder_and_structure_from_none():
     assert graph_features(large("uniform")).ball_closure < 0.05 < 0.3 < shuffled.ball_closure
 
 
+def test_local_minima_and_row_length_follow_their_definitions():
+    hub_first = graph_features(graph_of((0, leaf) for leaf in range(1, 100)))
+    hub_last = graph_features(graph_of((99, leaf) for leaf in range(99)))
+    assert (hub_first.local_minima, hub_last.local_minima) == (0.01, 0.99)
+    assert hub_first.row_length == hub_last.row_length == (64 + 1) / 2
+
+
 @pytest.mark.parametrize("spec", ["14", "14:1::300", "14::::2", "14::::100"])
 def test_the_order_is_the_same_at_any_thread_count(spec):
     graph, registry = large("communities"), registry_of({"RCM": {"bias": 1}})
