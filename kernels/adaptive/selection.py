@@ -6,7 +6,7 @@ maximised. Guards keep the original order where the choice would be a guess: too
 type nearby, or too narrow a lead over Original.
 
 A registry that we trained has further files: one chooses inside a community, and one predicts
-whether dividing the graph into communities gains as much as ordering it whole.
+whether dividing the graph into communities gains more than ordering it whole.
 """
 
 import math
@@ -33,7 +33,7 @@ __all__ = [
 
 FARTHEST_TYPE = 1.5
 LEAST_MARGIN = 0.05
-_DIVISION_TIE = 0.02  # predictions this close cannot tell dividing from ordering the whole
+_DIVISION_LEAD = 0.02  # dividing costs more, and on held-out graphs it lost where it led by less
 # A little above one miss a line, which holds 16 scores or the starts of 8 rows.
 _SEQUENTIAL_READ_MISSES = 0.08
 _SEQUENTIAL_SEARCH_MISSES = 0.15
@@ -151,7 +151,7 @@ class Selector:
         if (speedup := whole.predicted_speedup(self.workload)) is None:
             return True
         gain = max(division.scores_of(self.whole, self.workload).values())
-        return gain >= max(LEAST_MARGIN, math.log(speedup) - _DIVISION_TIE)
+        return gain >= max(LEAST_MARGIN, math.log(speedup) + _DIVISION_LEAD)
 
     def _scores(self, weights: Weights, features: Features) -> dict[int, float]:
         speed = {id: entry.get("w_reorder_time", 0.0) for id, entry in weights.entries.items()}
