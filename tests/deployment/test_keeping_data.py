@@ -1,8 +1,11 @@
 """Stored data opens whole: an earlier release's, a backup's, and in S3."""
 
+import json
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -57,6 +60,35 @@ def test_a_released_data_folder_opens_whole(folder, tmp_path):
                 graph["edges"],
                 graph["metrics"]["profile"],
             )
+
+
+def test_an_upgrade_takes_a_noisy_runs_speedup_out_of_the_best_so_far(tmp_path):
+    folder = shutil.copytree(RELEASED[0], tmp_path / "data")
+    with closing(sqlite3.connect(folder / "graphbrew.sqlite3")) as database, database:
+        run, graph, stored = database.execute(
+            "SELECT id, graph_id, metrics FROM jobs_run JOIN jobs_result ON run_id = id "
+            "WHERE operation = 'bench' AND trashed_at IS NULL"
+        ).fetchone()
+        (other,) = database.execute(
+            "SELECT id FROM jobs_run WHERE operation != 'bench' AND trashed_at IS NULL"
+        ).fetchone()
+        metrics = json.loads(stored)
+        for row in metrics["results"]:
+            row["baseline_trials"] = [0.285, 0.637, 0.30, 0.59, 0.41, 0.52, 0.33]
+        database.execute(
+            "UPDATE jobs_result SET metrics = ? WHERE run_id = ?", (json.dumps(metrics), run)
+        )
+        database.executemany(
+            "INSERT INTO jobs_finding (run_id, graph_id, question, answer, score, is_best) "
+            "VALUES (?, ?, 'Fastest of all', ?, ?, ?)",
+            [(run, graph, "Sort, 6.13×", 6.13, True), (other, graph, "RCM, 1.21×", 1.21, False)],
+        )
+    with Cluster(folder, 0) as cluster:
+        page = cluster.signed_in().get(f"{cluster.url}/graphs/{graph}").text
+        kept = cluster.api("GET", f"runs/{run}")["metrics"]
+    assert "6.13×" not in page
+    assert "RCM, 1.21×" in page
+    assert kept["results"] == metrics["results"]
 
 
 @pytest.fixture
