@@ -5,6 +5,8 @@ BIN := $(CURDIR)/$(VENV)/bin
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 KERNEL_SOURCES := $(shell find kernels -name '*.pyx' -o -name '*.pxd')
 FAULT_TESTS := tests/deployment/test_faults.py tests/deployment/test_outages.py
+# A file stays with one process, since its tests share servers and large graphs.
+IN_PARALLEL := --numprocesses=logical --maxprocesses=4 --dist=loadfile
 
 # Every job starts an interpreter, which would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -18,7 +20,7 @@ run: $(VENV)/.compiled $(VENV)/.installed
 	@exec "$(BIN)/graphbrew" up --port $(PORT) $(if $(DATA_DIR),--data-dir "$(DATA_DIR)")
 
 test: $(VENV)/.extra-test
-	"$(BIN)/python" -m pytest $(addprefix --ignore=,$(FAULT_TESTS)) $(ARGS)
+	"$(BIN)/python" -m pytest $(IN_PARALLEL) $(addprefix --ignore=,$(FAULT_TESTS)) $(ARGS)
 
 # Real servers that are killed, paused and cut off. These mostly wait for deadlines to pass.
 test-faults: $(VENV)/.extra-test
