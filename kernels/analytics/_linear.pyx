@@ -13,11 +13,11 @@ from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t
 
 from kernels.native.arrays cimport Csr, arcs_of, csr_of, float64s
-from kernels.native.machine cimport count_blocks, prefetch, team_for
+from kernels.native.machine cimport CACHED_VERTICES, count_blocks, prefetch, team_for
 
 cdef enum:
     BLOCK = 1024
-    LOOKAHEAD = 32
+    LOOKAHEAD = 128
 
 
 def multiply(graph, vector, double factor, diagonal, result, int threads, bint weighted=False):
@@ -47,6 +47,8 @@ cdef double _multiply_block(
 ) noexcept nogil:
     cdef int64_t vertex
     cdef int64_t end = min(first + BLOCK, graph.n_vertices)
+    cdef bint is_large = graph.n_vertices > 16 * CACHED_VERTICES  # below, prefetching long rows slows them
+    cdef int i
     cdef int ahead = LOOKAHEAD if graph.indptr[end] + LOOKAHEAD < arcs_of(graph) else 0
     cdef const int32_t* at = graph.indices + graph.indptr[first]
     cdef const int32_t* stop
@@ -56,6 +58,9 @@ cdef double _multiply_block(
         total = 0
         stop = graph.indices + graph.indptr[vertex + 1]
         while stop - at >= 8:
+            if is_large:
+                for i in range(8):
+                    prefetch(x + at[ahead + i])
             total += ((x[at[0]] + x[at[1]]) + (x[at[2]] + x[at[3]])) + ((x[at[4]] + x[at[5]]) + (x[at[6]] + x[at[7]]))
             at += 8
         while at < stop:
