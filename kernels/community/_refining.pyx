@@ -168,8 +168,6 @@ cdef inline int32_t _best_piece(
     cdef double penalty = state.penalty * state.totals[own]
     for index in range(tally.count):
         piece = take(tally, index, &weight)
-        if weight + NEAR_TIE <= best_score:  # it cannot win, and its total need not be fetched
-            continue
         score = weight - penalty * state.totals[piece]
         if favours_grown and score > 0 and state.has_grown[piece]:
             score += NEAR_TIE
