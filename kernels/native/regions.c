@@ -7,6 +7,9 @@ computes; anything longer was lost to waiting for a core. An account holds what 
 has saved, less those losses. When it is overdrawn the team shrinks, for a multiple of the time lost,
 and then grows again on trial. The multiple doubles while trials keep failing.
 
+A thread's CPU time takes a system call to read, which would slow short regions by a tenth. So while
+the credit is good only the wall clock is read, until a region is long enough to hide a stall.
+
 OpenMP may always give a region fewer threads than it asks for, so no result depends on any of this.
 */
 
@@ -22,6 +25,9 @@ OpenMP may always give a region fewer threads than it asks for, so no result dep
 #define WAKING 300e-6      /* seconds; a shorter delay is a thread's waking up on a free core */
 #define TIME_SLICE 4e-3    /* the most that one preemption is taken to have cost */
 #define MOST_CREDIT 20e-3  /* outlasts the brief wakings of an idle host's other programs */
+#define GOOD_CREDIT 10e-3
+#define LONG_REGION 1e-3   /* a stall is seldom shorter */
+#define WARINESS 12e-3     /* a few time slices, so that a stall that recurs is timed */
 #define WORTH 0.5          /* of work handed over: shared caches make it dearer than it was */
 #define LEAST_PATIENCE 8
 #define MOST_PATIENCE 128
@@ -61,7 +67,7 @@ static double cpu_time(void) { return seconds_on(CLOCK_THREAD_CPUTIME_ID); }
 static double lesser(double one, double other) { return one < other ? one : other; }
 
 static void wait_untimed(void (*wait)(void)) {
-    if (omp_get_num_threads() == 1) {
+    if (omp_get_num_threads() == 1 || !gb_regions.is_watching) {
         wait();
         return;
     }
@@ -122,7 +128,15 @@ static void run_watched(Regions* state, Work* work, int team, unsigned flags) {
     state->ended_at = seconds_on(CLOCK_MONOTONIC);
     double delay = state->ended_at - started - 1e-9 * work->busiest;
     if (delay > WAKING) lost += delay;
+    if (lost > 0) state->wary_until = state->ended_at + WARINESS;
     settle(state, team, 1e-9 * (work->total - work->busiest), lost, state->ended_at);
+}
+
+static void run_trusted(Regions* state, Work* work, int team, unsigned flags, double started) {
+    __real_GOMP_parallel(work->body, work->data, team, flags);
+    double ended = seconds_on(CLOCK_MONOTONIC);
+    if (ended - started > LONG_REGION) state->wary_until = ended + WARINESS;
+    state->ended_at = 0;
 }
 
 static int allowed_team(Regions* state, int wanted) {
@@ -158,6 +172,13 @@ HIDDEN void __wrap_GOMP_parallel(void (*body)(void*), void* data, unsigned threa
     }
     if (team > 1 && !state->keeps_teams && !state->n_long_calls) {
         team = allowed_team(state, team);
+        if (team > 1 && state->credit >= GOOD_CREDIT) {
+            double now = seconds_on(CLOCK_MONOTONIC);
+            if (now > state->wary_until) {
+                run_trusted(state, &work, team, flags, now);
+                return;
+            }
+        }
         if (team > 1 && !omp_in_parallel() && !__atomic_exchange_n(&state->is_watching, 1, __ATOMIC_ACQUIRE)) {
             run_watched(state, &work, team, flags);
             __atomic_store_n(&state->is_watching, 0, __ATOMIC_RELEASE);

@@ -11,6 +11,7 @@ typedef struct {
     double credit;     /* what the last thread of the team has lately saved, less what it cost */
     double patience;   /* how many times its cost a lowered limit lasts */
     double retry_at;
+    double wary_until; /* every region is timed until then, however good the credit */
 
     pthread_t leader;  /* the thread that ended the latest timed region, and its clocks then */
     double ended_at, ended_cpu;
