@@ -56,6 +56,8 @@ cdef inline void _tell_neighbours(
 ) noexcept nogil:
     cdef const Level* level = &state.level
     cdef uint8_t* flags = state.flags
+    cdef uint8_t* flag
+    cdef uint8_t old_flags, ignored = 0
     cdef int32_t vertex, neighbour
     cdef int64_t index, i
     cdef float* table
@@ -66,7 +68,10 @@ cdef inline void _tell_neighbours(
         vertex = moves[index].vertex
         for i in range(level.indptr[vertex], level.indptr[vertex + 1]):
             neighbour = level.indices[i]
-            flags[neighbour] |= STALE  # racing threads write the same byte
+            # Racing threads write the same byte. One that is set is only read, so that cores can share its line.
+            old_flags = flags[neighbour]
+            flag = &ignored if old_flags & STALE else flags + neighbour
+            flag[0] = old_flags | STALE
             if updates_tables and state.table_of[neighbour]:
                 table = state.tables + (state.table_of[neighbour] - 1) * <int64_t>state.n_parts
                 add_atomically(table + moves[index].part, -1)
