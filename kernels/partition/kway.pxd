@@ -8,6 +8,7 @@ cdef enum:
     NO_PART = -1
     LISTED = 1  # in `boundary`
     STALE = 2  # in `stale`, or in `pending`
+    LANES = 4  # tables in a thread's `connections`
 
 
 cdef struct Standing:

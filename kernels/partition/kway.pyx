@@ -52,7 +52,7 @@ cdef class KWaySpace:
             state.pending = <Move*>int64s(self._own("pending", np.empty(n_vertices, np.int64)))
             stretches = np.empty((n_vertices // STRETCH + 1) * sizeof(Stretch), np.uint8)
             state.stretches = <Stretch*>uint8s(self._own("stretches", stretches))
-        state.stride = max(n_parts, state.busy_degree) + 32
+        state.stride = max(LANES * n_parts, state.busy_degree) + 32
         state.counts = int32s(self._own("counts", np.empty(n_parts, np.int32)))
         state.loads = float64s(self._own("loads", np.empty(n_parts * len(totals))))
         state.prices = float64s(self._own("prices", np.empty(n_parts * len(totals))))

@@ -5,7 +5,10 @@ from libc.string cimport memset
 
 from kernels.multilevel.level cimport Level, weight_at
 from kernels.native.machine cimport CACHED_VERTICES, fetch_add, prefetch
-from kernels.partition.kway cimport NO_PART, KWay, Move, Standing, has_room, homeward_gain
+from kernels.partition.kway cimport LANES, NO_PART, KWay, Move, Standing, has_room, homeward_gain
+
+cdef enum:
+    LEAST_DEALT_DEGREE = 24  # and two for each part, to pay for adding up the lanes
 
 
 cdef inline void look_again(KWay* state, const int32_t* vertices, int64_t count, int thread) noexcept nogil:
@@ -45,7 +48,7 @@ cdef inline Standing standing_of(KWay* state, int32_t vertex, int thread, bint n
     cdef const Level* level = &state.level
     cdef int64_t i, start = level.indptr[vertex], end = level.indptr[vertex + 1]
     if end - start >= state.busy_degree:
-        return _standing_by_table(state, vertex, need_room)
+        return _standing_by_table(state, vertex, thread, need_room)
     cdef const int32_t* parts = state.part
     cdef float* connection = state.connections + thread * state.stride
     cdef Move* foreign = state.foreign + thread * state.stride  # an arc's place in the row, and its part
@@ -70,17 +73,13 @@ cdef inline Standing standing_of(KWay* state, int32_t vertex, int thread, bint n
     return Standing(best, best_weight - (degree - across), degree - across, across)
 
 
-cdef inline Standing _standing_by_table(KWay* state, int32_t vertex, bint need_room) noexcept nogil:
-    cdef const Level* level = &state.level
+cdef inline Standing _standing_by_table(KWay* state, int32_t vertex, int thread, bint need_room) noexcept nogil:
     cdef bint is_new = state.table_of[vertex] == 0
     if is_new:
         state.table_of[vertex] = fetch_add(&state.n_tables, 1) + 1
     cdef float* table = state.tables + (state.table_of[vertex] - 1) * <int64_t>state.n_parts
-    cdef int64_t i
     if is_new or state.refills:
-        memset(table, 0, state.n_parts * sizeof(float))
-        for i in range(level.indptr[vertex], level.indptr[vertex + 1]):
-            table[state.part[level.indices[i]]] += weight_at(level, i)
+        _fill_table(state, vertex, table, thread)
     cdef int32_t part, best = NO_PART
     cdef float across = 0, best_weight = 0, own = table[state.part[vertex]]
     table[state.part[vertex]] = 0
@@ -93,6 +92,30 @@ cdef inline Standing _standing_by_table(KWay* state, int32_t vertex, bint need_r
         best = _heaviest(table, state.n_parts, &best_weight, &across)
     table[state.part[vertex]] = own
     return Standing(best, best_weight - own, own, across)
+
+
+cdef inline void _fill_table(const KWay* state, int32_t vertex, float* table, int thread) noexcept nogil:
+    """A long row is dealt into lanes: most of it leads to one part, whose additions would wait for one another."""
+    cdef Level level = state.level
+    cdef const int32_t* parts = state.part
+    cdef float* lanes = state.connections + thread * state.stride
+    cdef int64_t part, lane
+    cdef int64_t n_parts = state.n_parts
+    cdef int64_t i = level.indptr[vertex]
+    cdef int64_t end = level.indptr[vertex + 1]
+    memset(table, 0, n_parts * sizeof(float))
+    if end - i >= LEAST_DEALT_DEGREE + 2 * n_parts:
+        while i + LANES <= end:
+            for lane in range(LANES):
+                lanes[lane * n_parts + parts[level.indices[i + lane]]] += weight_at(&level, i + lane)
+            i += LANES
+        for part in range(n_parts):
+            for lane in range(LANES):
+                table[part] += lanes[lane * n_parts + part]
+        memset(lanes, 0, LANES * n_parts * sizeof(float))
+    while i < end:
+        table[parts[level.indices[i]]] += weight_at(&level, i)
+        i += 1
 
 
 cdef inline int32_t _heaviest(const float* table, int32_t count, float* weight, float* total) noexcept nogil:
