@@ -28,7 +28,8 @@ cdef enum:
     MOVES_PER_TASK = 256
     JOINING = 4  # a flag, only within `refresh_stretches`
     FLAGS_PER_ARC = 128  # scanning so many takes as long as telling one neighbour
-    READS_PER_UPDATE = 8  # of a table
+    ARCS_PER_MOVED_ARC = 8  # where so many move, nearly every vertex has a neighbour among them
+    READS_PER_UPDATE = 16  # of a table
 
 
 cdef inline bint refresh_batch(KWay* state) noexcept nogil:
@@ -42,8 +43,12 @@ cdef inline bint refresh_batch(KWay* state) noexcept nogil:
     if not (refills or state.has_whole_tables):
         return False
     cdef int team = team_for(4 * arcs, state.threads)
-    for i in prange(0, state.n_pending, MOVES_PER_TASK, schedule="dynamic", num_threads=team):
-        _tell_neighbours(state, state.pending + i, min(MOVES_PER_TASK, state.n_pending - i), not refills)
+    if refills and arcs * ARCS_PER_MOVED_ARC >= state.level.indptr[state.level.n_vertices]:
+        for i in prange(state.level.n_vertices, schedule="static", num_threads=team):
+            state.flags[i] |= STALE
+    else:
+        for i in prange(0, state.n_pending, MOVES_PER_TASK, schedule="dynamic", num_threads=team):
+            _tell_neighbours(state, state.pending + i, min(MOVES_PER_TASK, state.n_pending - i), not refills)
     state.n_pending = 0
     state.refills = refills
     refresh_stretches(state)
