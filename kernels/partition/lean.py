@@ -19,6 +19,7 @@ from kernels.partition.coarsen import LEAST_SHRINKAGE, Coarsener, Hierarchy
 from kernels.partition.stage import Stage
 
 LEAST_LEAN_ARCS = 1 << 24  # a smaller graph's whole hierarchy takes about 500 MiB at most
+LEAST_LEAN_NETWORK_ARCS = 1 << 22  # a network's levels hardly shrink, so thinning saves time sooner
 # The first level's allowance, over the graph's work. Pairing's just holds a mesh's second level.
 _PAIRED_SHARE = 0.27
 _LABELLED_SHARE = 0.5

@@ -16,7 +16,7 @@ from kernels.partition.coarsen import Coarsener, Hierarchy
 from kernels.partition.goals import Goals
 from kernels.partition.initial import first_partitions
 from kernels.partition.kway import KWaySpace
-from kernels.partition.lean import LEAST_LEAN_ARCS, LeanCoarsener
+from kernels.partition.lean import LEAST_LEAN_ARCS, LEAST_LEAN_NETWORK_ARCS, LeanCoarsener
 from kernels.partition.presets import Preset
 from kernels.partition.refinement import Refiner
 from kernels.partition.stage import Stage
@@ -96,7 +96,8 @@ class Multilevel:
         """Further goals need every level and every edge."""
         is_free = self.finest.pins is None and self.finest.homes is None
         is_plain = self.goals.is_plain and len(self.balance.totals) == 1 and is_free
-        is_large = len(self.finest.level.indices) >= LEAST_LEAN_ARCS
+        least_arcs = LEAST_LEAN_NETWORK_ARCS if self.by_labels else LEAST_LEAN_ARCS
+        is_large = len(self.finest.level.indices) >= least_arcs
         return self.preset.is_lean and is_plain and is_large
 
     def _measure_yardstick(self) -> float:

@@ -29,6 +29,7 @@ def test_a_lean_partition_is_as_good_and_the_same_at_any_thread_count(name, monk
     graph = GRAPHS[name]()
     full = partition(graph, 16, threads=1)
     monkeypatch.setattr(multilevel, "LEAST_LEAN_ARCS", 0)
+    monkeypatch.setattr(multilevel, "LEAST_LEAN_NETWORK_ARCS", 0)
     monkeypatch.setattr(lean, "_ALWAYS_ALLOWED", 1 << 14)
     monkeypatch.setattr(lean, "_LEAST_MATCHED", 1 << 10)
     found = partition(graph, 16, threads=1)
@@ -38,6 +39,15 @@ def test_a_lean_partition_is_as_good_and_the_same_at_any_thread_count(name, monk
     assert found.levels[-1][1] == pytest.approx(cut, rel=1e-4)
     assert cut < 1.05 * full.levels[-1][1]
     assert np.array_equal(partition(graph, 16, threads=5).parts, found.parts)
+
+
+@pytest.mark.parametrize(("name", "is_lean"), [("rmat", True), ("grid", False)])
+def test_only_a_network_is_lean_from_the_lower_size(name, is_lean, monkeypatch):
+    graph = GRAPHS[name]()
+    full = partition(graph, 16)
+    monkeypatch.setattr(multilevel, "LEAST_LEAN_NETWORK_ARCS", 0)
+    monkeypatch.setattr(lean, "_ALWAYS_ALLOWED", 1 << 14)
+    assert (len(partition(graph, 16).levels) < len(full.levels)) == is_lean
 
 
 def test_matching_makes_small_clusters_within_the_size_limit():
