@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from cython.parallel cimport prange
 from libc.stdint cimport int32_t, int64_t
 
 from kernels.native.sorting import sum_by_key
 
 from kernels.multilevel.level cimport Level, level_of, weight_at
 from kernels.native.arrays cimport float64s, int32s, int64s
+from kernels.native.machine cimport team_for
 
 
-def number_clusters(level, labels, double max_size, bint two_hop):
+def number_clusters(level, labels, double max_size, bint two_hop, int threads):
     """Renumber `labels` from 0 in place, and return the number of clusters.
 
     With `two_hop`, lone vertices whose heaviest edges lead to the same cluster are put together:
@@ -21,18 +23,23 @@ def number_clusters(level, labels, double max_size, bint two_hop):
     sizes = sum_by_key(labels, level.sizes, n)
     numbers = np.full(n, -1, np.int32)
     waiting_for = np.full(n + 1, -1, np.int32)
-    renumbered = np.empty(n, np.int32)
+    renumbered = np.zeros(n, np.int32)  # first, each lone vertex's favourite cluster
     cdef const int32_t* label = int32s(labels)
     cdef double* size = float64s(sizes)
     cdef int32_t* number = int32s(numbers)
     cdef int32_t* waiting = int32s(waiting_for)
     cdef int32_t* result = int32s(renumbered)
     cdef int32_t vertex, own, favourite, count = 0
+    cdef int team = team_for(4 * <int64_t>n, threads)
+    if two_hop:
+        for vertex in prange(n, nogil=True, schedule="dynamic", chunksize=1024, num_threads=team):
+            if size[label[vertex]] == graph.loads[vertex]:
+                result[vertex] = _favourite(&graph, label, vertex)
     with nogil:
         for vertex in range(n):
             own = label[vertex]
             if two_hop and size[own] == graph.loads[vertex]:
-                favourite = _favourite(&graph, label, vertex)
+                favourite = result[vertex]
                 if waiting[favourite] >= 0 and size[waiting[favourite]] + size[own] <= max_size:
                     own = waiting[favourite]
                     size[own] += graph.loads[vertex]

@@ -94,7 +94,7 @@ class Coarsener:
             if self.connected:
                 _clusters.gather_leaves(visible, clusters, _LARGEST_STAR * total / self.n_parts)
                 return connected_pieces(visible, clusters)
-            count = _clusters.number_clusters(visible, clusters, limit, two_hop)
+            count = _clusters.number_clusters(visible, clusters, limit, two_hop, self.threads)
         if regions is not None and two_hop:  # vertices merged without an edge may differ
             strays = np.flatnonzero(inherited(regions, clusters, count)[clusters] != regions)
             clusters[strays] = count + np.arange(len(strays))
