@@ -75,7 +75,7 @@ cdef int _play_round(KWay* state, Journal* journal, bint carries) except -1 nogi
             if state.may_batch:
                 look_ahead(state, offers + i, count - i)
             _make_offer(state, offers + i, threadid())
-        offers = by_rank(&arena, offers, count)
+        offers = by_rank(&arena, offers, count, state.threads)
         for i in range(count):
             offer = offers[i]
             if offer.target == NO_PART:

@@ -69,15 +69,22 @@ cdef inline void look_ahead(const KWay* state, const Offer* offers, int32_t coun
         prefetch(state.level.indices + state.level.indptr[offers[6].vertex])
 
 
-cdef inline Offer* by_rank(Arena* arena, const Offer* offers, int32_t count) except NULL nogil:
-    cdef int32_t* starts = <int32_t*>grab_zeros(arena, N_RANKS + 1, sizeof(int32_t))
+cdef inline Offer* by_rank(Arena* arena, const Offer* offers, int32_t count, int threads) except NULL nogil:
+    """Offers of one rank keep their order, whatever the threads."""
+    cdef int share, n_shares = team_for(count // 2, threads)
+    cdef int32_t* places = <int32_t*>grab_zeros(arena, n_shares * N_RANKS, sizeof(int32_t))
     cdef Offer* ranked = <Offer*>grab(arena, count, sizeof(Offer))
-    cdef int32_t i
-    for i in range(count):
-        starts[offers[i].rank + 1] += 1
-    for i in range(N_RANKS):
-        starts[i + 1] += starts[i]
-    for i in range(count):
-        ranked[starts[offers[i].rank]] = offers[i]
-        starts[offers[i].rank] += 1
+    cdef int32_t i, rank, n_ranked, start = 0
+    for share in prange(n_shares, num_threads=n_shares):
+        for i in range(share_start(count, share, n_shares), share_start(count, share + 1, n_shares)):
+            places[share * N_RANKS + offers[i].rank] += 1
+    for rank in range(N_RANKS):
+        for share in range(n_shares):
+            n_ranked = places[share * N_RANKS + rank]
+            places[share * N_RANKS + rank] = start
+            start += n_ranked
+    for share in prange(n_shares, num_threads=n_shares):
+        for i in range(share_start(count, share, n_shares), share_start(count, share + 1, n_shares)):
+            ranked[places[share * N_RANKS + offers[i].rank]] = offers[i]
+            places[share * N_RANKS + offers[i].rank] += 1
     return ranked

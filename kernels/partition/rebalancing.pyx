@@ -50,7 +50,8 @@ cdef int _play_round(KWay* state, Journal* journal, bint last_resort) except -1 
             if state.may_batch:
                 look_ahead(state, offers + i, count - i)
             _price(state, offers + i, last_resort, threadid())
-        return _accept(state, journal, by_rank(&arena, offers, count), count, last_resort)
+        offers = by_rank(&arena, offers, count, state.threads)
+        return _accept(state, journal, offers, count, last_resort)
     finally:
         release(&arena, NULL)
 
