@@ -8,6 +8,7 @@ full. In a network, or as a last resort, a vertex with no such neighbour goes to
 from cython.parallel cimport prange, threadid
 from libc.stdint cimport int32_t, int64_t
 
+from kernels.multilevel.level cimport Level
 from kernels.native.arena cimport Arena, release
 from kernels.native.machine cimport prefetch, team_for
 from kernels.partition.kway cimport (
@@ -15,6 +16,7 @@ from kernels.partition.kway cimport (
 )
 from kernels.partition.moves cimport may_move, record_move
 from kernels.partition.offers cimport Offer, by_rank, list_offers, look_ahead, rank_of
+from kernels.partition.standings cimport prefetch_ends
 
 cdef enum:
     MAX_ROUNDS = 6
@@ -78,11 +80,8 @@ cdef int _accept(
         source = offers[i].source
         if target == NO_PART and not (last_resort or may_scatter(state)):
             continue
-        if i + 8 < count and state.may_batch and overload_of(state, offers[i + 8].source, 0, 0):
-            prefetch(state.level.loads + offers[i + 8].vertex)
-            prefetch(state.level.indptr + offers[i + 8].vertex)
-            prefetch(state.part + offers[i + 8].vertex)
-            prefetch(state.flags + offers[i + 8].vertex)
+        if i + 12 < count and state.may_batch:
+            _fetch_ahead(state, offers + i)
         relief = overload_of(state, source, 0, 0)
         if relief == 0:
             continue
@@ -104,6 +103,26 @@ cdef int _accept(
             if target == roomiest and not has_room(state, roomiest, vertex):
                 roomiest = _roomiest(state)
     return 0
+
+
+cdef inline void _fetch_ahead(const KWay* state, const Offer* offers) noexcept nogil:
+    """Each step reads what the one before has fetched."""
+    cdef const Level* level = &state.level
+    if overload_of(state, offers[12].source, 0, 0):
+        prefetch(level.loads + offers[12].vertex)
+        prefetch(level.indptr + offers[12].vertex)
+        prefetch(state.part + offers[12].vertex)
+        prefetch(state.flags + offers[12].vertex)
+    if _needs_new_price(state, offers + 6):
+        prefetch(level.indices + level.indptr[offers[6].vertex])
+    if _needs_new_price(state, offers + 3):
+        prefetch_ends(level, offers[3].vertex, state.part, sizeof(int32_t))
+
+
+cdef inline bint _needs_new_price(const KWay* state, const Offer* offer) noexcept nogil:
+    if offer.target == NO_PART or not overload_of(state, offer.source, 0, 0):
+        return False
+    return not has_room(state, offer.target, offer.vertex)
 
 
 cdef int32_t _roomiest(const KWay* state) noexcept nogil:
