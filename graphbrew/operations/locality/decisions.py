@@ -198,8 +198,12 @@ def _feature_tables(metrics: Metrics, decision: Metrics) -> list[Table]:
         for key, value in values.items()
     ]
     half = (len(rows) + 1) // 2
+    note = (
+        "As in GraphBrew, a whole graph's undirected edges count twice, "
+        "and the community count is that of the connected components."
+    )
     return [
-        Table("Features", ["Feature", "Value"], rows[:half], narrow=True),
+        Table("Features", ["Feature", "Value"], rows[:half], note=note, narrow=True),
         Table("More features", ["Feature", "Value"], rows[half:], narrow=True),
     ]
 
