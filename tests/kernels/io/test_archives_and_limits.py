@@ -104,7 +104,8 @@ def test_no_path_or_link_in_an_archive_is_followed(file_of, tmp_path):
         ("graph [" + " a [" * 10**4, {}, "nested deeper than the limit of 64"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', {}, "declares XML entities"),
     ],
-    ids=lambda value: str(value)[:20],
+    # A gzip file begins with the time, which would make the id differ between processes.
+    ids=lambda value: "packed" if isinstance(value, bytes) else str(value)[:20],
 )
 def test_past_a_limit_comes_a_refusal_in_little_memory(file_of, content, limits, message):
     path = file_of(content)

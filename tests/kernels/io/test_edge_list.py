@@ -25,7 +25,8 @@ CLEAN = "10 20\n20 30\n30 40\n"
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         *(CLEAN.replace(" ", between).encode() for between in ["\t", ",", ";", " , ", "  ", "|"]),
-        *(module.compress(CLEAN.encode()) for module in (gzip, bz2, lzma)),
+        gzip.compress(CLEAN.encode(), mtime=0),  # a time would make the id differ between processes
+        *(module.compress(CLEAN.encode()) for module in (bz2, lzma)),
         b"# caf\xe9\n\n  10 20 # first\n% aside\n20\t30\n\n30 40  \n",
         b"10.0,20.0\n20.0,30.0\n,\n30.0,40.0\n",
         b'"10","20"\n"20","30"\n"30","40"\n',
@@ -141,7 +142,7 @@ def test_weights_are_parsed_as_python_parses_them(file_of, weights, digits):
         ("g.el", "0 9000000000000", "line 1: vertex '9000000000000' is outside"),
         ("g.txt", b"", "holds no edges"),
         ("g.txt", b"\x89PNG\r\n\x1a\n\0\0", "binary data"),
-        ("g.txt.gz", gzip.compress(CLEAN.encode())[:-9], "compressed data is damaged"),
+        ("g.txt.gz", gzip.compress(CLEAN.encode(), mtime=0)[:-9], "compressed data is damaged"),
         ("g.json", "{}", "neither nodes and links nor edges"),
     ],
 )
