@@ -29,6 +29,8 @@ cdef enum:
     BLOCK = 64
     MOST_TARGETS = 3
 
+cdef double RECEIVERS_POWER = 0.75  # of the parts that a vertex could reach; its cut edges often share one
+
 
 cdef struct Count:
     int32_t part, count
@@ -56,10 +58,12 @@ cdef struct Volume:
     uint64_t salt
 
 
-def edge_weights(level, sizes, int threads):
-    """Each end shares its size out over its edges: the volume that a cut edge adds, on average."""
+def edge_weights(level, sizes, int64_t n_parts, int threads):
+    """Each end shares what it may send out over its edges: the volume that a cut edge adds, on average."""
     cdef Level graph = level_of(level)
-    shares = (sizes / np.maximum(np.diff(level.indptr), 1)).astype(np.float32)
+    degrees = np.maximum(np.diff(level.indptr), 1)
+    receivers = np.minimum(degrees, max(n_parts - 1, 1)) ** RECEIVERS_POWER
+    shares = (sizes * receivers / degrees).astype(np.float32)
     shares = np.maximum(shares / max(shares.max(), 1e-30), np.float32(1e-12))
     weights = np.empty(len(level.indices), np.float32)
     cdef const float* share = float32s(shares)

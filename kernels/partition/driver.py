@@ -162,7 +162,8 @@ def _finest_stage(
 ) -> Stage:
     level = Level(graph.indptr, graph.indices, _edge_weights(graph), _loads(graph))
     if goals.volume_sizes is not None:
-        level = level._replace(weights=_volume.edge_weights(level, goals.volume_sizes, threads))
+        weights = _volume.edge_weights(level, goals.volume_sizes, balance.n_parts, threads)
+        level = level._replace(weights=weights)
     pins = checked_parts("fixed", fixed, graph.n_vertices, balance.n_parts)
     if pins is not None:
         if goals.contiguous:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from kernels.errors import InputError
 from kernels.generate import generate_graph
 from kernels.graph import Graph
+from kernels.io import read_graph
 from kernels.partition import partition, score_partition
 from tests.kernels.helpers import (
     from_networkx,
@@ -76,6 +77,15 @@ def test_the_volume_that_refinement_tracks_is_the_true_one(graph, n_parts):
     graph = graph.with_fields(vertex_sizes=1 + np.arange(graph.n_vertices) % 3)
     found = partition(graph, n_parts, objective="vol")
     assert found.levels[-1][1] == pytest.approx(score_partition(graph, found.parts).volume)
+
+
+def test_asking_for_volume_among_hubs_and_many_parts_is_no_worse_than_asking_for_cut(datasets):
+    def volume(quality):
+        return quality.volume
+
+    graph = read_graph(datasets / "sat/aprove11.graph.xz")
+    by_cut = mean_quality(graph, 256, volume)
+    assert mean_quality(graph, 256, volume, objective="vol") <= 1.05 * by_cut
 
 
 def test_the_volume_avoids_vertices_with_much_to_send():
