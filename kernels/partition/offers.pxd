@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memmove
 
 from kernels.native.arena cimport Arena, grab, grab_zeros
 from kernels.native.machine cimport prefetch, share_start, team_for
+from kernels.native.sorting cimport counts_to_cursors
 from kernels.partition.kway cimport KWay, is_pinned, overload_of
 
 cdef enum:
@@ -72,17 +73,13 @@ cdef inline void look_ahead(const KWay* state, const Offer* offers, int32_t coun
 cdef inline Offer* by_rank(Arena* arena, const Offer* offers, int32_t count, int threads) except NULL nogil:
     """Offers of one rank keep their order, whatever the threads."""
     cdef int share, n_shares = team_for(count // 2, threads)
-    cdef int32_t* places = <int32_t*>grab_zeros(arena, n_shares * N_RANKS, sizeof(int32_t))
+    cdef int64_t* places = <int64_t*>grab_zeros(arena, n_shares * N_RANKS, sizeof(int64_t))
     cdef Offer* ranked = <Offer*>grab(arena, count, sizeof(Offer))
-    cdef int32_t i, rank, n_ranked, start = 0
+    cdef int32_t i
     for share in prange(n_shares, num_threads=n_shares):
         for i in range(share_start(count, share, n_shares), share_start(count, share + 1, n_shares)):
             places[share * N_RANKS + offers[i].rank] += 1
-    for rank in range(N_RANKS):
-        for share in range(n_shares):
-            n_ranked = places[share * N_RANKS + rank]
-            places[share * N_RANKS + rank] = start
-            start += n_ranked
+    counts_to_cursors(places, n_shares, N_RANKS, NULL)
     for share in prange(n_shares, num_threads=n_shares):
         for i in range(share_start(count, share, n_shares), share_start(count, share + 1, n_shares)):
             ranked[places[share * N_RANKS + offers[i].rank]] = offers[i]
