@@ -31,7 +31,7 @@ def number_clusters(level, labels, double max_size, bint two_hop, int threads):
     cdef int32_t* result = int32s(renumbered)
     cdef int32_t vertex, own, favourite, count = 0
     cdef int team = team_for(4 * <int64_t>n, threads)
-    if two_hop:
+    if two_hop:  # sizes only grow, so no vertex becomes lone later
         for vertex in prange(n, nogil=True, schedule="dynamic", chunksize=1024, num_threads=team):
             if size[label[vertex]] == graph.loads[vertex]:
                 result[vertex] = _favourite(&graph, label, vertex)

@@ -75,7 +75,7 @@ cdef inline void _tell_neighbours(
             neighbour = level.indices[i]
             # Racing threads write the same byte. One that is set is only read, so that cores can share its line.
             old_flags = flags[neighbour]
-            flag = &ignored if old_flags & STALE else flags + neighbour
+            flag = &ignored if old_flags & STALE else flags + neighbour  # without a branch
             flag[0] = old_flags | STALE
             if updates_tables and state.table_of[neighbour]:
                 table = state.tables + (state.table_of[neighbour] - 1) * <int64_t>state.n_parts
