@@ -30,6 +30,10 @@ def cut(quality):
     return quality.edgecut
 
 
+def volume(quality):
+    return quality.volume
+
+
 def streets(side, length):
     """A grid whose every street is a chain of `length` further vertices."""
     grid = generate_graph("grid", side * side)
@@ -69,7 +73,7 @@ def test_regional_weights_cost_little_more_than_bands_across_the_regions(n_const
 
 def test_the_volume_of_a_grid_is_no_more_than_that_of_square_blocks():
     graph = generate_graph("grid", 96 * 96)
-    assert mean_quality(graph, 16, lambda quality: quality.volume, objective="vol") <= 2 * 6 * 96
+    assert mean_quality(graph, 16, volume, objective="vol") <= 2 * 6 * 96
 
 
 @given(graphs(directed=False, min_vertices=4), st.integers(2, 4))
@@ -80,9 +84,6 @@ def test_the_volume_that_refinement_tracks_is_the_true_one(graph, n_parts):
 
 
 def test_asking_for_volume_among_hubs_and_many_parts_is_no_worse_than_asking_for_cut(datasets):
-    def volume(quality):
-        return quality.volume
-
     graph = read_graph(datasets / "sat/aprove11.graph.xz")
     by_cut = mean_quality(graph, 256, volume)
     assert mean_quality(graph, 256, volume, objective="vol") <= 1.05 * by_cut
