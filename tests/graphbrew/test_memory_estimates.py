@@ -1,6 +1,7 @@
 """The queue's estimates, beside the peaks that runs really reach."""
 
-from functools import cache
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import pytest
 
@@ -14,15 +15,13 @@ SMALL = 60_000
 LARGE = 880_000  # vertices; just enough for the partitioner to be lean
 
 
-@cache
-def graph_of(vertices):
-    return generate_graph("communities", vertices, degree=20)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _free_the_graphs():
-    yield
-    graph_of.cache_clear()
+def peak_and_estimate(vertices, name, given):
+    graph = generate_graph("communities", vertices, degree=20)
+    operation = find_operation(name)
+    params = operation.params.parse({"threads": 2} | given)
+    peak = extra_mebibytes(lambda: operation.execute(LoadedGraph(graph, "derived"), params))
+    metrics = {"csr_bytes": graph.csr_bytes, "edges": graph.n_edges}
+    return peak, operation.least_memory(params, metrics) / 2**20
 
 
 @pytest.mark.skipif(IS_CHECKED, reason="the sanitizers hold on to freed memory")
@@ -37,12 +36,9 @@ def _free_the_graphs():
     ],
 )
 def test_a_run_takes_its_estimate_and_not_far_more(vertices, name, given, most):
-    graph = graph_of(vertices)
-    operation = find_operation(name)
-    params = operation.params.parse({"threads": 2} | given)
-    peak = extra_mebibytes(lambda: operation.execute(LoadedGraph(graph, "derived"), params))
+    # In a new interpreter, as a job is: the heap that earlier tests leave changes the peak.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        peak, estimate = pool.submit(peak_and_estimate, vertices, name, given).result()
     if peak is None:
         pytest.skip("peaks are measured on Linux only")
-    metrics = {"csr_bytes": graph.csr_bytes, "edges": graph.n_edges}
-    estimate = operation.least_memory(params, metrics) / 2**20
     assert estimate <= peak <= most * estimate
